@@ -5,7 +5,7 @@ from scipy.io import savemat
 
 import ecgcore
 from ecgcore import InputError
-from ecgcore.io import edf
+from ecgcore.io.formats import edf
 from tests.io.conftest import BREATH, ECG, FS, TIME
 
 

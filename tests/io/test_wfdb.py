@@ -4,7 +4,7 @@ import wfdb
 
 import ecgcore
 from ecgcore import InputError
-from ecgcore.io import physionet
+from ecgcore.io.formats import wfdb as physionet
 from tests.io.conftest import ECG, FS
 
 DIGITS = np.round(50 * ECG).astype(np.int64)

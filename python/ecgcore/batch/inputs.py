@@ -11,9 +11,9 @@ from pathlib import Path
 from ecgcore._errors import InputError
 from ecgcore._types import PathLike
 from ecgcore.batch.folder import is_result
-from ecgcore.io.physionet import files_of, header_of
+from ecgcore.io.formats.registry import companions_of, is_recording
+from ecgcore.io.formats.wfdb import files_of, header_of
 
-_RECORDING = re.compile(r".*\.(hea|dat|edf|bdf|rec|mat|npy|csv|tsv|txt|asc|lvm)(\.gz)?", re.I)
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|changelog|sha\d+sums|md5sums)\b.*", re.I)
 _JUDGED_CHARACTERS = 2**16
 # Starts with a letter, and is neither a time of day nor a sample with a label.
@@ -37,7 +37,7 @@ def find_recordings(paths: Iterable[PathLike]) -> list[Path]:
     def is_annotation(file: Path) -> bool:
         """A shell's `mitdb/*` names these too."""
         header = os.path.realpath(file.parent / f"{file.stem}.hea")
-        return header in found and header != identity(file) and not _RECORDING.fullmatch(file.name)
+        return header in found and header != identity(file) and not is_recording(file)
 
     return [file for file in found.values() if not is_annotation(file)]
 
@@ -51,7 +51,7 @@ def parts_of(path: Path) -> list[Path]:
     """Return the files that reading a recording may open."""
     header = _header(path)
     if header is None:
-        return [path, path.parent / f"{path.stem}.info"]
+        return [path, *companions_of(path)]
     parts = _referred(header)
     return [header, *parts, *(f for p in parts if p.suffix == ".hea" for f in _referred(p))]
 
@@ -65,9 +65,11 @@ def _walk(folder: Path) -> Iterator[Path]:
         files = [
             Path(parent, name)
             for name in sorted(names)
-            if _RECORDING.fullmatch(name) and not (name[0] == "." or _PAPERWORK.fullmatch(name))
+            if not (name[0] == "." or _PAPERWORK.fullmatch(name))
+            and is_recording(Path(parent, name))
         ]
         parts = {part for file in files if file.suffix == ".hea" for part in _referred(file)}
+        parts.update(part for file in files for part in companions_of(file))
         yield from (file for file in files if file not in parts and not is_result(file))
 
 

@@ -1,127 +1,19 @@
-"""MATLAB and NumPy files."""
+"""Arrays of numbers as the columns of a table."""
 
-import math
-import pickle
-import re
-import subprocess
-import sys
-from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgcore._errors import InputError
 from ecgcore._types import Floats
 from ecgcore.io import limits, names, units
 from ecgcore.io.channels import Channel
-from ecgcore.io.faults import blamed_on_file
 from ecgcore.io.table import PREVIEW_ROWS, Table
-from ecgcore.io.text.preamble import stated_rate
 
-_Column = tuple[Channel, NDArray[Any]]
-
-_HDF5_MAGIC = b"MATLAB 7.3"
-_INFO_ROW = re.compile(r"^\d+\t(.*)\t(\S+)\t(\S+)\t(.*?)\s*$", re.MULTILINE)
-_INFO_INVALID = -32768
-_MAX_STRUCT_DEPTH = 4
-_RATE_WORDS = {"fs", "rate", "frequency"}
-_ECG_ENDING = re.compile(r"_?e[ck]g$", re.IGNORECASE)
-_LABEL_VARIABLE = re.compile(r"labels?|leads?|channels?|(lead|channel|sig|signal)_?(name|label)s?")
+Column = tuple[Channel, NDArray[Any]]
 
 
-def read_npy(path: Path) -> Table:
-    """Open a NumPy array of one lead, of a lead per row or column, or with named fields."""
-    with blamed_on_file("it is a truncated or damaged .npy file, or holds Python objects"):
-        array = np.load(path, mmap_mode="r", allow_pickle=False)
-    fields = {name: array[name] for name in array.dtype.names or ()} or {"": array}
-    columns = [column for name, values in fields.items() for column in _columns(name, values)]
-    if not columns:
-        raise InputError(
-            f"it holds an array of {array.dtype} and shape {array.shape}; "
-            "save one recording as real numbers, in one or two dimensions"
-        )
-    return _table(columns, None)
-
-
-def read_mat(path: Path, lead: str | None) -> Table:
-    """Open a MATLAB file, described by PhysioBank's `.info` or by its own variables."""
-    variables = dict(_flatten("", _load_mat(path), 0))
-    info = path.with_suffix(".info")
-    if info.is_file() and "val" in variables:
-        return _described_by_info(variables["val"], info)
-    held = {name: _columns(name, value) for name, value in variables.items()}
-    found = [column for some in held.values() for column in some]
-    if not found:
-        raise InputError("it holds no vector or matrix of real numbers; save the ECG as one")
-
-    def promise(column: _Column) -> tuple[bool, bool, int]:
-        channel, values = column
-        return channel.name == lead, channel.is_ecg and len(values) > 100, len(values)
-
-    main = max((name for name in held if held[name]), key=lambda name: promise(held[name][0]))
-    columns = [column for column in found if len(column[1]) == len(held[main][0][1])]
-    texts = {name.rpartition(".")[2].lower(): _texts(value) for name, value in variables.items()}
-    for name, cells in texts.items():
-        if _LABEL_VARIABLE.fullmatch(name) and len(cells) == len(columns):
-            columns = [
-                (Channel(*units.split_unit(cell)), values)
-                for cell, (_, values) in zip(cells, columns, strict=True)
-            ]
-    stated = texts.get("units") or texts.get("unit") or []
-    if len(stated) == 1 and units.millivolts(stated[0]):
-        stated = ["" if names.says_time(c.name) else stated[0] for c, _ in columns]
-    if len(stated) == len(columns):
-        columns = [
-            (replace(channel, unit=channel.unit or unit), values)
-            for unit, (channel, values) in zip(stated, columns, strict=True)
-        ]
-    return _table(columns, _rate(variables, main))
-
-
-def _load_mat(path: Path) -> dict[str, Any]:
-    with path.open("rb") as file, blamed_on_file("it is a truncated or damaged MATLAB file"):
-        head = file.read(len(_HDF5_MAGIC))
-        if head == _HDF5_MAGIC:
-            raise InputError("it is a MATLAB 7.3 (HDF5) file; save it again with save(..., '-v7')")
-        # Version 4 is uncompressed, and SciPy reads it in plain Python.
-        stored = _load_version_4(path) if b"\0" in head[:4] else _load_apart(path)
-    return {name: value for name, value in stored.items() if not name.startswith("__")}
-
-
-def _load_version_4(path: Path) -> Any:
-    from scipy.io import matlab
-
-    if (
-        sum(math.prod(map(int, shape)) for _, shape, _ in matlab.whosmat(path))
-        > path.stat().st_size
-    ):
-        raise ValueError
-    return matlab.loadmat(path, simplify_cells=True)
-
-
-def _load_apart(path: Path) -> Any:
-    script = Path(__file__).with_name("mat_loader.py")
-    command = [sys.executable, "-P", str(script), str(path), str(limits.most_samples())]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as loader:
-        assert loader.stdout is not None
-        answer = pickle.load(loader.stdout)
-    if isinstance(answer, int):
-        limits.check_samples(answer)
-    return answer
-
-
-def _flatten(name: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
-    if not isinstance(value, dict):
-        yield name, value
-    elif depth < _MAX_STRUCT_DEPTH:
-        for field, inner in value.items():
-            yield from _flatten(f"{name}.{field}" if name else field, inner, depth + 1)
-
-
-def _columns(name: str, value: Any) -> list[_Column]:
+def columns_of(name: str, value: Any) -> list[Column]:
     """Return the vectors along an array's longer side."""
     if not isinstance(value, np.ndarray) or value.dtype.kind not in "iuf":
         return []
@@ -137,52 +29,9 @@ def _columns(name: str, value: Any) -> list[_Column]:
     return [(channel if len(rows) == 1 else Channel("", channel.unit), row) for row in rows]
 
 
-def _texts(value: Any) -> list[str]:
-    cells = (
-        value.ravel().tolist()
-        if isinstance(value, np.ndarray) and value.dtype.kind in "UO"
-        else value
-    )
-    cells = cells if isinstance(cells, list) else [cells]
-    return [cell.strip() for cell in cells] if all(isinstance(c, str) for c in cells) else []
+def table_of(columns: list[Column], fs: float | None) -> Table:
+    """Return columns of one length as a table."""
 
-
-def _rate(variables: dict[str, Any], signal: str) -> float | None:
-    """Read the scalars as if they were the lines of a text header, the signal's own first."""
-    own = set(names.words(signal))
-    lines: dict[int, list[str]] = {}
-    for name, value in variables.items():
-        words = set(names.words(name))
-        foreign = any(map(names.says_other_signal, words - own - _RATE_WORDS))
-        if isinstance(value, int | float) and not foreign:
-            key = _ECG_ENDING.sub("", name.rpartition(".")[2])
-            unit = "".join(_texts(variables.get(f"{name}_units")))
-            lines.setdefault(len(words & own), []).append(f"{key} = {value:.9f} {unit}")
-    rates = (stated_rate(lines[shared]) for shared in sorted(lines, reverse=True))
-    return next(filter(None, rates), None)
-
-
-def _described_by_info(stored: Any, info: Path) -> Table:
-    with info.open(encoding="latin-1") as file:
-        text = file.read(limits.MAX_HEADER_BYTES)
-    rows, described = _columns("", stored), _INFO_ROW.findall(text)
-    with blamed_on_file(f"{info.name} does not describe this file's {len(rows)} signals"):
-        channels = [Channel(name, unit if float(gain) else "") for name, gain, _, unit in described]
-        scales = [(float(gain) or 1.0, float(base)) for _, gain, base, _ in described]
-        table = _table([(c, row) for c, (_, row) in zip(channels, rows, strict=True)], None)
-
-    def load(wanted: list[int]) -> list[Floats]:
-        signals = table.load(wanted)
-        for signal, index in zip(signals, wanted, strict=True):
-            signal[signal == _INFO_INVALID] = np.nan
-            signal -= scales[index][1]
-            signal /= scales[index][0]
-        return signals
-
-    return replace(table, load=load, fs=stated_rate(text.splitlines()))
-
-
-def _table(columns: list[_Column], fs: float | None) -> Table:
     def load(wanted: list[int]) -> list[Floats]:
         limits.check_samples(len(columns[0][1]), len(wanted))
         return [np.array(columns[index][1], np.float64) for index in wanted]

@@ -1,5 +1,6 @@
 """From the channels that any reader finds to a record of the ECG leads among them."""
 
+import datetime
 import math
 import warnings
 from collections.abc import Callable, Sequence
@@ -54,6 +55,8 @@ class Contents:
     notes: list[str] = field(default_factory=list)
     # In a format made for ECGs, a channel is a lead unless its description says otherwise.
     presume_ecg: bool = False
+    start_time: datetime.time | None = None
+    name: str = ""  # of the recording, if it is not the file's
 
 
 def candidates(channels: Sequence[Channel], lead: str | None, presume_ecg: bool) -> list[int]:
@@ -114,7 +117,8 @@ def make_record(contents: Contents, name: str, fs: float | None, lead: str | Non
         warnings.warn(notes[-1], stacklevel=3)
     calibrated = _calibrate([(channels[i], signals[i]) for i in kept], rate, notes)
     leads = {labels[i]: signals[i] for i in kept}
-    return Record(leads, rate, labels[first], calibrated, name, tuple(notes), lead is not None)
+    given, start = lead is not None, contents.start_time
+    return Record(leads, rate, labels[first], calibrated, name, tuple(notes), given, start)
 
 
 def given_channel(channels: Sequence[Channel], lead: str) -> int:

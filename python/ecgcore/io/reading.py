@@ -8,16 +8,11 @@ import numpy as np
 
 from ecgcore._errors import InputError
 from ecgcore._types import PathLike
-from ecgcore.io.arrays import read_mat, read_npy
-from ecgcore.io.channels import Contents, make_record
-from ecgcore.io.edf import is_edf, read_edf
-from ecgcore.io.physionet import header_of, read_wfdb
+from ecgcore.io.channels import make_record
+from ecgcore.io.formats.registry import format_of
 from ecgcore.io.record import Record
-from ecgcore.io.table import table_contents
-from ecgcore.io.text.reader import read_text
+from ecgcore.io.source import Source
 from ecgcore.signal.checks import as_rate
-
-_MAGIC_BYTES = 256
 
 
 def read(path: PathLike, fs: float | None = None, lead: str | None = None) -> Record:
@@ -65,9 +60,9 @@ def read(path: PathLike, fs: float | None = None, lead: str | None = None) -> Re
     try:
         # A file may hold any number; those that overflow become infinite, and so gaps.
         with np.errstate(all="ignore"):
-            if header := header_of(file):
-                return make_record(read_wfdb(header), header.stem, rate, lead)
-            return make_record(_contents(file, rate, lead), file.name, rate, lead)
+            source = Source.at(file, rate, lead)
+            contents = format_of(source).open(source)
+            return make_record(contents, contents.name or file.name, rate, lead)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error.__cause__
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
@@ -78,23 +73,3 @@ def read(path: PathLike, fs: float | None = None, lead: str | None = None) -> Re
         other = error.filename and Path(error.filename) != file
         cause = f"{Path(error.filename).name}: {error.strerror}" if other else error.strerror
         raise InputError(f"{path}: {cause or error}; check the path and its permissions") from error
-
-
-def _contents(path: Path, fs: float | None, lead: str | None) -> Contents:
-    if path.exists() and not path.is_file():
-        raise InputError("it is a folder, pipe or device; give a file")
-    with path.open("rb") as file:
-        head = file.read(_MAGIC_BYTES)
-    suffix = path.suffix.lower()
-    if not head:
-        raise InputError("it is empty; copy or export it again")
-    if is_edf(head):
-        return read_edf(path)
-    if head.startswith(b"\x93NUMPY"):
-        return table_contents(read_npy(path), fs, lead)
-    # Version 4, which PhysioBank writes, has no signature.
-    if head.startswith((b"MATLAB 5", b"MATLAB 7")) or (suffix == ".mat" and b"\0" in head[:4]):
-        return table_contents(read_mat(path, lead), fs, lead)
-    if suffix in (".edf", ".bdf"):
-        raise InputError("it does not start as EDF or BDF does; copy or export it again")
-    return table_contents(read_text(path), fs, lead)

@@ -1,5 +1,6 @@
 """An ECG recording in memory."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -27,6 +28,8 @@ class Record:
         What the reader inferred or left out.
     lead_given : bool
         Whether the user chose the lead. If not, `analyze` may choose a clearer one.
+    start_time : datetime.time or None
+        The time of day of the first sample, if the file gives it. No date is kept.
     """
 
     leads: dict[str, Floats] = field(repr=False)
@@ -36,6 +39,7 @@ class Record:
     name: str = ""
     notes: tuple[str, ...] = ()
     lead_given: bool = False
+    start_time: datetime.time | None = None
 
     @property
     def signal(self) -> Floats:

@@ -8,13 +8,13 @@ from tempfile import mkdtemp
 from werkzeug.datastructures import FileStorage
 
 from ecgcore._errors import InputError
+from ecgcore.io.formats.registry import companions_of
 
 MAX_UPLOAD_BYTES = 2 * 10**9
 # Room for the form's own headers.
 MAX_REQUEST_BYTES = MAX_UPLOAD_BYTES + 10**6
 UPLOAD_LIMIT = f"{MAX_UPLOAD_BYTES / 10**9:g} GB"
 TOO_LARGE = f"an upload may be at most {UPLOAD_LIMIT}; open a larger file with: ecgcore view FILE"
-_COMPANIONS = (".info", ".atr")
 
 
 def store(files: Sequence[FileStorage], parent: Path) -> list[Path]:
@@ -37,7 +37,8 @@ def store(files: Sequence[FileStorage], parent: Path) -> list[Path]:
 def main_file(paths: Sequence[Path]) -> Path:
     """Return the one file, among those of a recording, that `read` should be given."""
     headers = [path for path in paths if path.suffix.lower() == ".hea"]
-    others = [path for path in paths if path.suffix.lower() not in _COMPANIONS]
+    companions = {file for path in paths for file in companions_of(path)}
+    others = [path for path in paths if path not in companions and path.suffix.lower() != ".atr"]
     candidates = [path for path in headers if _has_segments(path)] or headers or others or paths
     if len(candidates) > 1:
         names = ", ".join(sorted(path.name for path in candidates)[:3])

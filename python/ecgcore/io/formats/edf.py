@@ -3,6 +3,7 @@
 The header's patient and recording fields are never looked at.
 """
 
+import datetime
 import re
 from dataclasses import dataclass
 from itertools import accumulate
@@ -16,6 +17,7 @@ from ecgcore._types import Floats, Ints
 from ecgcore.io import limits
 from ecgcore.io.channels import Channel, Contents
 from ecgcore.io.faults import blamed_on_file
+from ecgcore.io.source import Source
 
 _BDF_MAGIC = b"\xffBIOSEMI"
 _EDF_MAGIC = b"0       "
@@ -37,15 +39,22 @@ class _Layout:
     onset_at: int | None  # within a record, if the recording is discontinuous
 
 
-def is_edf(head: bytes) -> bool:
-    """Tell whether a file starts as EDF or BDF does."""
+def recognise(source: Source) -> bool:
+    """Tell whether a file starts as EDF or BDF does, or is named so."""
+    return _is_signed(source.head) or source.suffix in (".edf", ".bdf")
+
+
+def _is_signed(head: bytes) -> bool:
     return head.startswith(_BDF_MAGIC) or (
         head.startswith(_EDF_MAGIC) and not re.search(rb"[\r\n]", head[:_BLOCK_BYTES])
     )
 
 
-def read_edf(path: Path) -> Contents:
+def read(source: Source) -> Contents:
     """Open an EDF, EDF+ or BDF file."""
+    if not _is_signed(source.head):
+        raise InputError("it does not start as EDF or BDF does; copy or export it again")
+    path = source.path
     notes: list[str] = []
     layout = _layout(path, notes)
     with path.open("rb") as file, blamed_on_file(_DAMAGED):
@@ -69,7 +78,12 @@ def read_edf(path: Path) -> Contents:
                     lead[places] = piece[index].data
         return leads
 
-    return Contents(channels, load, notes)
+    return Contents(channels, load, notes, start_time=_start_time(layout.header))
+
+
+def _start_time(header: bytes) -> datetime.time | None:
+    match = re.fullmatch(rb"([01]\d|2[0-3])\D([0-5]\d)\D([0-5]\d)", header[176:184])
+    return datetime.time(int(match[1]), int(match[2]), int(match[3])) if match else None
 
 
 def _layout(path: Path, notes: list[str]) -> _Layout:
@@ -105,8 +119,8 @@ def _layout(path: Path, notes: list[str]) -> _Layout:
 def _signals(data: bytes) -> Any:
     import edfio
 
-    read = edfio.read_bdf if data.startswith(_BDF_MAGIC) else edfio.read_edf
-    return read(data, header_encoding="latin-1").signals
+    parse = edfio.read_bdf if data.startswith(_BDF_MAGIC) else edfio.read_edf
+    return parse(data, header_encoding="latin-1").signals
 
 
 def _channel(signal: Any) -> Channel:

@@ -16,6 +16,7 @@ from ecgcore._types import Floats
 from ecgcore.io import limits, units
 from ecgcore.io.channels import Channel, Contents
 from ecgcore.io.faults import blamed_on_file
+from ecgcore.io.source import Source
 
 _BYTES_PER_SAMPLE = {
     **dict.fromkeys(("8", "80"), 1.0),
@@ -60,8 +61,14 @@ def files_of(header: Path) -> list[str]:
     return [f"{line[0]}.hea" if "/" in first[0] else line[0] for line in rest]
 
 
-def read_wfdb(path: Path) -> Contents:
-    """Open a record by its header."""
+def recognise(source: Source) -> bool:
+    """Tell whether a path names a record, its header or one of its signal files."""
+    return header_of(source.path) is not None
+
+
+def read(source: Source) -> Contents:
+    """Open a record."""
+    path = header_of(source.path) or source.path
     header = _header(path)
     if hasattr(header, "seg_name"):
         segments = _segments(path, header)
@@ -101,7 +108,7 @@ def read_wfdb(path: Path) -> Contents:
             _decode(segment, targets)
         return list(signals.values())
 
-    return Contents(channels, load, presume_ecg=True)
+    return Contents(channels, load, presume_ecg=True, start_time=header.base_time, name=path.stem)
 
 
 def _fields(path: Path) -> list[list[str]]:
