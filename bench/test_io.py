@@ -8,10 +8,12 @@ import pytest
 
 import ecgcore
 from bench.memory import peak_mb
+from ecgcore.io.samples import samples_of
 
 FS = 360
 HOURS = float(os.environ.get("ECGCORE_BENCH_HOURS", "24"))
 SAMPLES = round(HOURS * 3600 * FS)
+BLOCK = 600 * FS
 MINUTE = ecgcore.simulate(60, FS).signal
 
 
@@ -32,11 +34,27 @@ def csv_day(tmp_path_factory):
 @pytest.fixture(scope="module")
 def wfdb_day(tmp_path_factory):
     path = tmp_path_factory.mktemp("io") / "day"
-    np.resize(np.repeat(200 * MINUTE, 2).astype("<i2"), 2 * SAMPLES).tofile(f"{path}.dat")
-    signals = "".join(f"day.dat 16 200 16 0 0 0 0 {lead}\n" for lead in ("MLII", "V1"))
+    digits = np.resize(np.repeat(200 * MINUTE, 2).astype("<i2"), 2 * SAMPLES)
+    digits.tofile(f"{path}.dat")
+    checksum = digits[::2].sum(dtype=np.int16)
+    signals = "".join(f"day.dat 16 200 16 0 0 {checksum} 0 {lead}\n" for lead in ("MLII", "V1"))
     path.with_suffix(".hea").write_text(f"day 2 {FS} {SAMPLES}\n{signals}")
     yield path
     path.with_suffix(".dat").unlink()
+
+
+def scan(path):
+    """Pass once over every lead, ten minutes at a time, as an analysis does."""
+    record, count = ecgcore.read(path), 0
+    for lead in record.leads:
+        samples = samples_of(record, lead)
+        count = sum(len(samples[at : at + BLOCK]) for at in range(0, len(samples), BLOCK))
+    return record.fs, count
+
+
+def load(path):
+    """Get every lead as an array."""
+    return list(ecgcore.read(path).leads.values())
 
 
 def measure(benchmark, group, read, path):
@@ -47,8 +65,7 @@ def measure(benchmark, group, read, path):
 
 
 def test_ecgcore_csv(benchmark, csv_day):
-    record = measure(benchmark, "CSV", ecgcore.read, csv_day)
-    assert (record.fs, len(record.signal)) == (FS, SAMPLES)
+    assert measure(benchmark, "CSV", scan, csv_day) == (FS, SAMPLES)
 
 
 def test_pandas_read_csv(benchmark, csv_day):
@@ -56,7 +73,11 @@ def test_pandas_read_csv(benchmark, csv_day):
 
 
 def test_ecgcore_wfdb(benchmark, wfdb_day):
-    assert len(measure(benchmark, "WFDB", ecgcore.read, wfdb_day).signal) == SAMPLES
+    assert measure(benchmark, "WFDB", scan, wfdb_day) == (FS, SAMPLES)
+
+
+def test_ecgcore_wfdb_as_arrays(benchmark, wfdb_day):
+    assert list(map(len, measure(benchmark, "WFDB", load, wfdb_day))) == [SAMPLES, SAMPLES]
 
 
 def test_wfdb_rdrecord(benchmark, wfdb_day):

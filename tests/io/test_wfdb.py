@@ -4,7 +4,7 @@ import wfdb
 
 import ecgcore
 from ecgcore import InputError
-from ecgcore.io.formats import wfdb as physionet
+from ecgcore.io.formats import wfdb_signals
 from tests.io.conftest import ECG, FS
 
 DIGITS = np.round(50 * ECG).astype(np.int64)
@@ -26,7 +26,7 @@ def signal(name, gain="50/mV", form="16"):
 
 @pytest.mark.parametrize("form", ["16", "24", "32", "80", "212", "508", "516", "524"])
 def test_formats_that_wfdb_writes_are_read_in_pieces(tmp_path, monkeypatch, form):
-    monkeypatch.setattr(physionet, "_PIECE_SAMPLES", 777)
+    monkeypatch.setattr(wfdb_signals, "_READ_SAMPLES", 777)
     options = {"fmt": [form], "adc_gain": [50], "baseline": [0], "write_dir": str(tmp_path)}
     wfdb.wrsamp("r", FS, ["mV"], ["II"], d_signal=DIGITS[:, None], **options)
     np.testing.assert_array_equal(ecgcore.read(tmp_path / "r").signal, MILLIVOLTS)
@@ -57,7 +57,7 @@ def packed(form):
 
 @pytest.mark.parametrize("form", ["8", "61", "160", "310", "311"])
 def test_older_formats(tmp_path, monkeypatch, form):
-    monkeypatch.setattr(physionet, "_PIECE_SAMPLES", 778)
+    monkeypatch.setattr(wfdb_signals, "_READ_SAMPLES", 778)
     path = write(tmp_path, [signal("II", form=form)])
     packed(form).tofile(tmp_path / "r.dat")
     np.testing.assert_array_equal(ecgcore.read(path).signal, MILLIVOLTS)
@@ -129,8 +129,8 @@ def test_segments_of_a_fixed_layout(tmp_path):
         ("r 3 250 2000\nr.dat 16", "declares 3"),
         ("r 1 250 2000\nr.dat 17", "unknown signal format"),
         ("r 1 250 2000\nr.dat 516", "FLAC"),
-        ("r 1 -250 2000\nr.dat 16", "not a"),
-        ("r 1 1e3 2000\nr.dat 16", "not a"),
+        ("r 1 -250 2000\nr.dat 16", "-250 Hz"),
+        ("r 1 fast 1\nr.dat 16", "not a valid"),
         ("r 1 0 2000\nr.dat 16", "0 Hz"),
         ("r 1 250 2000\nr.dat 16:99999999999", "skew"),
         ("r 0 250 2000", "no signals"),

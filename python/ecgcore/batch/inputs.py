@@ -12,7 +12,8 @@ from ecgcore._errors import InputError
 from ecgcore._types import PathLike
 from ecgcore.batch.folder import is_result
 from ecgcore.io.formats.registry import companions_of, is_recording
-from ecgcore.io.formats.wfdb import files_of, header_of
+from ecgcore.io.formats.wfdb import header_of
+from ecgcore.io.formats.wfdb_header import read_header
 
 _PAPERWORK = re.compile(r"(readme|licen[cs]e|changelog|sha\d+sums|md5sums)\b.*", re.I)
 _JUDGED_CHARACTERS = 2**16
@@ -104,5 +105,5 @@ def _header(path: Path) -> Path | None:
 
 def _referred(header: Path) -> list[Path]:
     with suppress(ValueError, OSError):
-        return [part for name in files_of(header) if (part := header.parent / name) != header]
+        return [part for part in read_header(header).files() if part != header]
     return []

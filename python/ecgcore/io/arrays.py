@@ -1,13 +1,14 @@
 """Arrays of numbers as the columns of a table."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgcore._types import Floats
 from ecgcore.io import limits, names, units
 from ecgcore.io.channels import Channel
+from ecgcore.io.on_demand import OnDemand, Signal
 from ecgcore.io.table import PREVIEW_ROWS, Table
 
 Column = tuple[Channel, NDArray[Any]]
@@ -29,12 +30,13 @@ def columns_of(name: str, value: Any) -> list[Column]:
     return [(channel if len(rows) == 1 else Channel("", channel.unit), row) for row in rows]
 
 
-def table_of(columns: list[Column], fs: float | None) -> Table:
+def table_of(columns: Sequence[tuple[Channel, NDArray[Any] | OnDemand]], fs: float | None) -> Table:
     """Return columns of one length as a table."""
 
-    def load(wanted: list[int]) -> list[Floats]:
-        limits.check_samples(len(columns[0][1]), len(wanted))
-        return [np.array(columns[index][1], np.float64) for index in wanted]
+    def load(wanted: list[int]) -> list[Signal]:
+        signals = [columns[index][1] for index in wanted]
+        limits.check_samples(len(signals[0]), sum(not isinstance(x, OnDemand) for x in signals))
+        return [x if isinstance(x, OnDemand) else np.array(x, np.float64) for x in signals]
 
     previews = [np.array(values[:PREVIEW_ROWS], np.float64) for _, values in columns]
     return Table([channel for channel, _ in columns], previews, load, fs, [])

@@ -3,14 +3,16 @@
 import datetime
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ecgcore._errors import InputError
 from ecgcore._types import Floats
-from ecgcore.io import content, names, units
+from ecgcore.io import content, names, on_demand, units
+from ecgcore.io.leads import Leads
+from ecgcore.io.on_demand import OnDemand, Signal
 from ecgcore.io.record import Record, find_lead
 from ecgcore.signal.checks import MIN_FS_HZ, as_rate
 
@@ -51,7 +53,7 @@ class Contents:
     """A file's channels, and a function that loads some of them, each in its own unit."""
 
     channels: Sequence[Channel]
-    load: Callable[[list[int]], list[Floats]]
+    load: Callable[[list[int]], Sequence[Signal]]
     notes: list[str] = field(default_factory=list)
     # In a format made for ECGs, a channel is a lead unless its description says otherwise.
     presume_ecg: bool = False
@@ -66,6 +68,8 @@ def candidates(channels: Sequence[Channel], lead: str | None, presume_ecg: bool)
     found = named + unknown if presume_ecg or not named else named
     if lead is not None:
         given = given_channel(channels, lead)
+        if not channels[given].is_signal:
+            raise InputError(f"the channel {lead!r} holds no samples; choose another as --lead")
         return sorted({given, *(found if named or presume_ecg else ())})
     if not found:
         labels = names.distinct(channel.name for channel in channels)
@@ -77,7 +81,7 @@ def candidates(channels: Sequence[Channel], lead: str | None, presume_ecg: bool)
 
 def make_record(contents: Contents, name: str, fs: float | None, lead: str | None) -> Record:
     """Load the ECG leads that share a rate and a calibration, and convert them to mV."""
-    channels, notes = contents.channels, list(contents.notes)
+    channels, notes = contents.channels, list[str]()
     if not channels:
         raise InputError("it holds no signals; give a recording")
     labels = names.distinct(channel.name for channel in channels)
@@ -115,10 +119,12 @@ def make_record(contents: Contents, name: str, fs: float | None, lead: str | Non
             f"The file's sampling rate is {stated:g} Hz, but {rate:g} Hz was given (--fs)."
         )
         warnings.warn(notes[-1], stacklevel=3)
-    calibrated = _calibrate([(channels[i], signals[i]) for i in kept], rate, notes)
-    leads = {labels[i]: signals[i] for i in kept}
+    factors = _to_millivolts([(channels[i], signals[i]) for i in kept], rate, notes)
+    leads = _leads({labels[i]: signals[i] for i in kept}, factors or [1.0] * len(kept))
+    # A reader may add to its notes while it loads.
+    told = tuple(dict.fromkeys([*contents.notes, *notes]))
     given, start = lead is not None, contents.start_time
-    return Record(leads, rate, labels[first], calibrated, name, tuple(notes), given, start)
+    return Record(leads, rate, labels[first], bool(factors), name, told, given, start)
 
 
 def given_channel(channels: Sequence[Channel], lead: str) -> int:
@@ -129,11 +135,16 @@ def given_channel(channels: Sequence[Channel], lead: str) -> int:
     return labels.index(find_lead(labels, lead if lead in labels or not bare else bare))
 
 
-def _loaded(contents: Contents, wanted: list[int]) -> dict[int, Floats]:
+def _loaded(contents: Contents, wanted: list[int]) -> dict[int, Signal]:
     signals = dict(zip(wanted, contents.load(wanted), strict=True))
-    for signal in signals.values():
-        signal[np.isinf(signal)] = np.nan
-    if all(np.isnan(signal).all() for signal in signals.values()):
+    ordinary = _is_ordinary(signals.values())
+    for index, signal in signals.items():
+        if not isinstance(signal, OnDemand):
+            signal[np.isinf(signal)] = np.nan
+        elif ordinary:
+            signals[index] = signal[:]
+    parts = (part for signal in signals.values() for _, part in on_demand.pieces(signal))
+    if all(np.isnan(part).all() for part in parts):
         raise InputError("it holds no samples; export the recording again")
     return signals
 
@@ -149,7 +160,7 @@ def _rate(stated: float | None, given: float | None) -> float:
 def _by_content(
     channels: Sequence[Channel],
     labels: list[str],
-    signals: dict[int, Floats],
+    signals: dict[int, Signal],
     fs: float,
     notes: list[str],
 ) -> list[int]:
@@ -170,11 +181,11 @@ def _by_content(
     return []
 
 
-def _calibrate(leads: list[tuple[Channel, Floats]], fs: float, notes: list[str]) -> bool:
-    """Convert the leads to mV in place, if their units are known and believable."""
+def _to_millivolts(leads: list[tuple[Channel, Signal]], fs: float, notes: list[str]) -> list[float]:
+    """Return the factor for each lead, if their units are known and believable."""
     factors = [units.millivolts(channel.unit) or 0.0 for channel, _ in leads]
     if not all(factors):
-        return False
+        return []
     swings = [
         factor * swing
         for factor, (_, signal) in zip(factors, leads, strict=True)
@@ -186,12 +197,25 @@ def _calibrate(leads: list[tuple[Channel, Floats]], fs: float, notes: list[str])
             f"In the file's unit the signal spans {np.median(swings):.3g} mV, which no ECG does, "
             "so it is treated as uncalibrated."
         )
-        return False
-    for factor, (_, signal) in zip(factors, leads, strict=True):
-        if factor != 1:
-            with np.errstate(over="ignore"):
-                signal *= factor
-    return True
+        return []
+    return factors
+
+
+def _leads(signals: dict[str, Signal], factors: list[float]) -> dict[str, Floats]:
+    """Return the leads times their factors; only those of a long recording stay in their file."""
+    ordinary = _is_ordinary(signals.values())
+    leads = Leads()
+    for (label, signal), factor in zip(signals.items(), factors, strict=True):
+        if isinstance(signal, OnDemand) and not ordinary:
+            leads[label] = on_demand.scaled(signal, factor)
+        else:
+            leads[label] = signal[:] if isinstance(signal, OnDemand) else signal
+            leads[label] *= factor
+    return dict(leads) if ordinary else leads
+
+
+def _is_ordinary(signals: Iterable[Signal]) -> bool:
+    return sum(map(len, signals)) <= on_demand.ORDINARY_SAMPLES
 
 
 def _listed(channels: Sequence[Channel], labels: list[str]) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ecgcore._types import Floats
+from ecgcore.io.on_demand import Signal
 
 # An ECG scores 10 to 50; noise, pressure, pulse and breathing waves score under 4.
 ECG_SPIKINESS = 5.0
@@ -16,7 +17,7 @@ _HUM_PERIOD_S = 0.02
 _MIN_LEVELS = 8
 
 
-def spikiness(signal: Floats, fs: float) -> float:
+def spikiness(signal: Signal, fs: float) -> float:
     """Return how far brief spikes, such as QRS complexes, stand above the usual slope."""
     lag, width = max(1, round(_HALF_QRS_S * fs)), max(1, round(_HUM_PERIOD_S * fs))
     scores = []
@@ -30,7 +31,7 @@ def spikiness(signal: Floats, fs: float) -> float:
     return float(np.median(scores)) if scores else 0.0
 
 
-def swing(signal: Floats, fs: float) -> float | None:
+def swing(signal: Signal, fs: float) -> float | None:
     """Return the usual peak-to-peak size, or None if the signal is flat or missing."""
     sizes = [float(part.max()) - float(part.min()) for part in _excerpts(signal, fs)]
     moving = [size for size in sizes if size > 0]
@@ -45,7 +46,7 @@ def only_counts(values: Floats) -> bool:
     return bool(max(up, down) >= 3 and min(up, down) <= 0.07 * max(up, down))
 
 
-def _excerpts(signal: Floats, fs: float) -> list[Floats]:
+def _excerpts(signal: Signal, fs: float) -> list[Floats]:
     length = max(1, round(_EXCERPT_S * fs))
     count = min(_EXCERPTS, max(1, len(signal) // length))
     starts = np.linspace(0, max(0, len(signal) - length), count).astype(np.int64)

@@ -20,13 +20,18 @@ def check_channels(count: int) -> None:
         )
 
 
-def check_samples(samples: float, leads: int = 1) -> None:
-    """Refuse leads that are over the limit, or that this machine could not hold."""
+def check_length(samples: float) -> None:
+    """Refuse a lead that is over the limit."""
     if not samples <= MAX_SAMPLES:
         raise InputError(
             f"it spans {samples:,.0f} samples, over the limit of {MAX_SAMPLES:,}; "
             "split the recording"
         )
+
+
+def check_samples(samples: float, leads: int = 1) -> None:
+    """Refuse to load leads that are over the limit, or that this machine could not hold."""
+    check_length(samples)
     needed = samples * leads * _BYTES_PER_SAMPLE
     if needed > _memory_bytes():
         raise InputError(

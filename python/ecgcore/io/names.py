@@ -44,6 +44,14 @@ _PERSONAL = re.compile(
 )
 
 
+def decoded(text: bytes) -> str:
+    """Return a header's text, which should be ASCII but is often UTF-8 or Latin-1."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("latin-1")
+
+
 def words(name: str) -> list[str]:
     """Split a name at punctuation, digits and changes of case; drop case and accents."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)

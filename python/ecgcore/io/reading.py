@@ -9,6 +9,7 @@ import numpy as np
 from ecgcore._errors import InputError
 from ecgcore._types import PathLike
 from ecgcore.io.channels import make_record
+from ecgcore.io.files import unchanged
 from ecgcore.io.formats.registry import format_of
 from ecgcore.io.record import Record
 from ecgcore.io.source import Source
@@ -59,7 +60,7 @@ def read(path: PathLike, fs: float | None = None, lead: str | None = None) -> Re
     file = Path(path).expanduser()
     try:
         # A file may hold any number; those that overflow become infinite, and so gaps.
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), unchanged(file):
             source = Source.at(file, rate, lead)
             contents = format_of(source).open(source)
             return make_record(contents, contents.name or file.name, rate, lead)

@@ -1,4 +1,4 @@
-"""An ECG recording in memory."""
+"""An ECG recording."""
 
 import datetime
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ecgcore._errors import InputError
 from ecgcore._types import Floats
+from ecgcore.io.leads import as_held
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +16,8 @@ class Record:
     Attributes
     ----------
     leads : dict of str to ndarray
-        Every ECG lead by name, all of one length, with NaN in gaps.
+        Every ECG lead by name, all of one length, with NaN in gaps. Those of a long recording stay
+        in its file until they are first used.
     fs : float
         Sampling rate in Hz.
     lead : str
@@ -49,7 +51,7 @@ class Record:
     @property
     def duration(self) -> float:
         """The length in seconds."""
-        return len(self.signal) / self.fs
+        return len(as_held(self.leads, self.lead)) / self.fs
 
     def with_lead(self, lead: str) -> "Record":
         """Return the same recording with another lead chosen."""

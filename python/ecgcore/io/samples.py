@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from ecgcore._types import Floats
+from ecgcore.io.leads import as_held
 from ecgcore.io.record import Record
 
 
@@ -20,4 +21,4 @@ class Samples(Protocol):
 
 def samples_of(record: Record, lead: str | None = None) -> Samples:
     """Return a lead, by default the chosen one, without loading it."""
-    return record.leads[record.lead if lead is None else lead]
+    return as_held(record.leads, record.lead if lead is None else lead)

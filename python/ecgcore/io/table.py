@@ -1,17 +1,20 @@
 """Columns of numbers, from text or arrays: which tell the time, and what that says of the rest."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 
 from ecgcore._errors import InputError
-from ecgcore._types import Bools, Floats, Ints
-from ecgcore.io import content, limits, names, units
+from ecgcore._types import Bools, Floats
+from ecgcore.io import content, limits, names, on_demand, units
 from ecgcore.io.channels import RATE_TOLERANCE, Channel, Contents, candidates, given_channel
-from ecgcore.io.timing import Timing, measure
+from ecgcore.io.on_demand import Signal, pieces
+from ecgcore.io.ordering import sort_packets
+from ecgcore.io.spill import Vector
+from ecgcore.io.timing import Timing, fill_missing, measure
 from ecgcore.signal.checks import MIN_FS_HZ
 
 PREVIEW_ROWS = 20_000
@@ -25,6 +28,12 @@ _COUNTER_PERIODS = tuple(2.0**bits for bits in (16, 24, 32))
 _UNIX_MS = (3e11, 4e12)
 _SPREADSHEET_DAYS = (29_000, 73_000)
 _MIN_RECURRENCES = 20
+_JUDGED_RECURRENCES = 2**20
+# Clocks that differ by less than this, 9 s in a day, are as good as crystals get.
+_CLOCK_TOLERANCE = 1e-4
+
+# Yields, a piece at a time, which rows have no sample of any lead.
+_Empty = Callable[[], Iterator[Bools]]
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,7 @@ class Table:
 
     channels: Sequence[Channel]
     previews: Sequence[Floats]
-    load: Callable[[list[int]], list[Floats]]
+    load: Callable[[list[int]], Sequence[Signal]]
     fs: float | None
     notes: list[str]
     clocks: Collection[int] = ()  # the columns written as times of day, loaded as seconds
@@ -44,10 +53,11 @@ class _Axis:
     """What a column of times or sample numbers tells."""
 
     label: str
-    rows: slice | Ints  # those to keep, in time order
+    arrange: Callable[[Signal], Signal]  # keeps the rows of samples, and puts them in time order
     timing: Timing
     fs: float | None
     inferred_unit: str | None
+    sorted_places: int  # where rows were out of order
 
 
 def table_contents(table: Table, fs: float | None, lead: str | None) -> Contents:
@@ -64,15 +74,23 @@ def table_contents(table: Table, fs: float | None, lead: str | None) -> Contents
     axes = sorted((i for i in axes if _may_tell_time(table, i)), key=lambda i: _rank(table, i))
 
     columns = dict(zip([*wanted, *axes[:1]], table.load([*wanted, *axes[:1]]), strict=True))
-    empty = reduce(np.logical_and, (np.isnan(columns[index]) for index in wanted))
+    signals = [columns[index] for index in wanted]
+
+    def empty() -> Iterator[Bools]:
+        for parts in zip(*map(pieces, signals), strict=True):
+            yield reduce(np.logical_and, (np.isnan(part) for _, part in parts))
+
     axis = _first_usable(table, axes, columns, empty, rate_known=bool(fs or table.fs))
     rate = _agreed_rate(table, axis, fs)
-    if axis:
-        limits.check_samples(len(columns[wanted[0]]) + axis.timing.missing.sum(), len(wanted))
+    if axis and axis.sorted_places:
+        places = f"{axis.sorted_places:,} places" if axis.sorted_places > 1 else "one place"
+        table.notes.append(f"Rows were out of order in {places}, and were sorted by their stamps.")
 
-    def load(indices: list[int]) -> list[Floats]:
-        kept = (columns.pop(index) for index in indices)
-        return [np.ascontiguousarray(axis.timing.spread(x[axis.rows])) if axis else x for x in kept]
+    def load(indices: list[int]) -> list[Signal]:
+        if axis is None:
+            return [columns[index] for index in indices]
+        gaps = axis.timing.resumes, axis.timing.missing
+        return [on_demand.with_gaps(axis.arrange(columns[index]), *gaps) for index in indices]
 
     return Contents([replace(c, fs=rate) for c in channels], load, table.notes)
 
@@ -125,7 +143,7 @@ def _rank(table: Table, index: int) -> tuple[int, float]:
 
 
 def _first_usable(
-    table: Table, axes: list[int], loaded: dict[int, Floats], empty: Bools, *, rate_known: bool
+    table: Table, axes: list[int], loaded: dict[int, Signal], empty: _Empty, *, rate_known: bool
 ) -> _Axis | None:
     doubts = []
     for index in axes:
@@ -144,49 +162,92 @@ def _first_usable(
     return None
 
 
-def _read_axis(table: Table, index: int, stamps: Floats, empty: Bools) -> _Axis:
+def _read_axis(table: Table, index: int, column: Signal, empty: _Empty) -> _Axis:
     unit_s, steps = _stated_unit_s(table, index), _preview_steps(table, index)
-    if _counts_rows(table, index) and np.any(steps < 0):
+    counts_rows = _counts_rows(table, index)
+    if counts_rows and np.any(steps < 0):
         period = np.nanmax(table.previews[index]) + 1
         if np.all(steps[steps < 0] < -period / 2) and math.log2(max(period, 1)).is_integer():
-            stamps[1:] += period * np.cumsum(np.diff(stamps) < 0)
+            column = Vector(_unwrapped(column, period))
+    changes = _choice_of_rows(column, empty, has_times=bool(unit_s) or not counts_rows)
     newest_first = np.count_nonzero(steps < 0) > 2 * np.count_nonzero(steps > 0)
-    order = slice(None, None, -1 if newest_first else 1)
-    rows: slice | Ints = order
-    if (unit_s or not _counts_rows(table, index)) and _recurs_evenly(empty):
-        # These rows belong to signals with other rates, and are no gaps in the ECG.
-        rows = np.flatnonzero(~empty)[order]
-    elif 0 < np.count_nonzero(np.isnan(stamps)) < len(stamps) / 2:
-        # A line with neither a stamp nor a sample, such as a repeated header, is no row.
-        kept = ~(np.isnan(stamps) & empty)
-        # Nor is a first line without a stamp: BIOPAC puts the number of samples there.
-        kept[0] = not np.isnan(stamps[0])
-        rows = np.flatnonzero(kept)[order]
-    periods = _CLOCK_PERIODS_S if index in table.clocks else _COUNTER_PERIODS
-    found = measure(stamps[rows], periods)
+    if newest_first:
+        changes.append(on_demand.backwards)
+    stamps = Vector(part for _, part in pieces(_applied(changes, column)))
+    fill_missing(stamps)
+    order = sort_packets(stamps)
+    changes.append(order.apply)
+    found = measure(stamps, _CLOCK_PERIODS_S if index in table.clocks else _COUNTER_PERIODS)
     if len(found.resumes) and found.resumes[0] == 1 and not newest_first:
         # A capture from a serial port starts in mid-line, which cuts digits off the first stamp.
         found = replace(found, resumes=found.resumes[1:] - 1, missing=found.missing[1:])
-        rows = slice(1, None) if isinstance(rows, slice) else rows[1:]
+        changes.append(lambda x: on_demand.moved(x, *np.array([[1], [len(x) - 1], [0]])))
     inferred = None
-    if unit_s is None and (guess := _infer_unit(found.interval, float(np.nanmax(stamps)))):
+    if unit_s is None and (guess := _infer_unit(found.interval, stamps.item(len(stamps) - 1))):
         inferred, unit_s = guess
     label = names.distinct(channel.name for channel in table.channels)[index]
-    return _Axis(label, rows, found, found.rate(unit_s) if unit_s else None, inferred)
+    rate = found.rate(unit_s) if unit_s else None
+    return _Axis(label, lambda x: _applied(changes, x), found, rate, inferred, order.places)
 
 
-def _recurs_evenly(empty: Bools) -> bool:
+def _applied(changes: list[Callable[[Signal], Signal]], signal: Signal) -> Signal:
+    for change in changes:
+        signal = change(signal)
+    return signal
+
+
+def _unwrapped(counter: Signal, period: float) -> Iterator[Floats]:
+    previous, wraps = np.nan, np.zeros(1, np.int64)
+    for _, part in pieces(counter):
+        wraps = wraps[-1] + np.cumsum(np.diff(part, prepend=previous) < 0)
+        previous = part[-1]
+        yield part + period * wraps
+
+
+def _choice_of_rows(
+    stamps: Signal, empty: _Empty, *, has_times: bool
+) -> list[Callable[[Signal], Signal]]:
+    """Return the change, if one is needed, that drops the rows which are no samples."""
+
+    def with_samples() -> Iterator[Bools]:
+        return (~rows for rows in empty())
+
+    def with_anything() -> Iterator[Bools]:
+        # A line with neither a stamp nor a sample, such as a repeated header, is no row.
+        for (start, part), rows in zip(pieces(stamps), empty(), strict=True):
+            kept = ~(np.isnan(part) & rows)
+            if start == 0:
+                # Nor is a first line without a stamp: BIOPAC puts the number of samples there.
+                kept[0] = not np.isnan(part[0])
+            yield kept
+
+    if has_times and _recurs_evenly(empty, len(stamps)):
+        # These rows belong to signals with other rates, and are no gaps in the ECG.
+        choose = with_samples
+    elif 0 < sum(np.count_nonzero(np.isnan(p)) for _, p in pieces(stamps)) < len(stamps) / 2:
+        choose = with_anything
+    else:
+        return []
+    return [lambda x: Vector(p[kept] for (_, p), kept in zip(pieces(x), choose(), strict=True))]
+
+
+def _recurs_evenly(empty: _Empty, length: int) -> bool:
     """Tell whether rows without a sample come at fixed distances all along the table."""
-    distances = np.diff(np.flatnonzero(empty[1:] > empty[:-1]))
-    if len(distances) < _MIN_RECURRENCES:
+    judged, count, start, previous = [np.empty(0, np.int64)], 0, 0, True
+    for rows in empty():
+        onsets = start + np.flatnonzero(rows > np.r_[previous, rows[:-1]])
+        if count < _JUDGED_RECURRENCES:
+            judged.append(onsets)
+        count, start, previous = count + len(onsets), start + len(rows), rows[-1]
+    if count <= _MIN_RECURRENCES:
         return False
-    low, high = np.percentile(distances, [10, 90])
-    return bool(high - low <= max(1, 0.1 * low) and high * len(distances) > len(empty) / 2)
+    low, high = np.percentile(np.diff(np.concatenate(judged)), [10, 90])
+    return bool(high - low <= max(1, 0.1 * low) and high * (count - 1) > length / 2)
 
 
 def _agreed_rate(table: Table, axis: _Axis | None, given: float | None) -> float | None:
     """Return the rate that the file states, by its header and its stamps."""
-    if axis is None or axis.fs is None or (table.fs and axis.inferred_unit):
+    if axis is None or axis.fs is None:
         return table.fs
     if table.fs is None:
         obvious = axis.inferred_unit == "seconds" and names.says_time(axis.label)
@@ -197,7 +258,14 @@ def _agreed_rate(table: Table, axis: _Axis | None, given: float | None) -> float
             )
         return axis.fs
     tolerance = RATE_TOLERANCE + axis.timing.uncertainty
-    if given is None and not math.isclose(axis.fs, table.fs, rel_tol=tolerance):
+    apart = abs(axis.fs - table.fs) / max(axis.fs, table.fs) if given is None else 0.0
+    if _CLOCK_TOLERANCE + 3 * axis.timing.uncertainty < apart <= tolerance:
+        table.notes.append(
+            f"The header's rate of {table.fs:g} Hz was used, but the time stamps give "
+            f"{axis.fs:.6g} Hz, a drift of {3600 * apart:.2g} s an hour; "
+            f"--fs {axis.fs:.6g} follows the stamps."
+        )
+    if apart > tolerance and not axis.inferred_unit:
         raise InputError(
             f"its header says {table.fs:g} Hz but its time stamps {axis.fs:.6g} Hz; "
             "give the right one with --fs"

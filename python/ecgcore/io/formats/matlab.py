@@ -162,7 +162,7 @@ def _described_by_info(stored: Any, info: Path) -> Table:
         table = table_of([(c, row) for c, (_, row) in zip(channels, rows, strict=True)], None)
 
     def load(wanted: list[int]) -> list[Floats]:
-        signals = table.load(wanted)
+        signals = [signal[:] for signal in table.load(wanted)]
         for signal, index in zip(signals, wanted, strict=True):
             signal[signal == _INFO_INVALID] = np.nan
             signal -= scales[index][1]

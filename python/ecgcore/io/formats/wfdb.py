@@ -1,64 +1,32 @@
-"""WFDB records, single- or multi-segment, decoded by the wfdb package."""
+"""WFDB records, single- or multi-segment.
 
-import re
-import shutil
-import tempfile
+The wfdb package is slow to import, misreads headers that the format allows, and opens a file anew
+for each stretch; the tests compare with it wherever it is right.
+"""
+
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from ecgcore._errors import InputError
-from ecgcore._types import Floats
-from ecgcore.io import limits, units
+from ecgcore.io import limits, names, on_demand, units
 from ecgcore.io.channels import Channel, Contents
-from ecgcore.io.faults import blamed_on_file
+from ecgcore.io.files import StoredFile
+from ecgcore.io.formats.wfdb_header import NO_FILE, Header, SignalLine, read_header
+from ecgcore.io.formats.wfdb_signals import FORMATS, SignalFile
+from ecgcore.io.on_demand import Signal
 from ecgcore.io.source import Source
 
-_BYTES_PER_SAMPLE = {
-    **dict.fromkeys(("8", "80"), 1.0),
-    **dict.fromkeys(("310", "311"), 4 / 3),
-    **dict.fromkeys(("16", "61", "160"), 2.0),
-    "212": 1.5,
-    "24": 3.0,
-    "32": 4.0,
-}
-_FLAC_FORMATS = ("508", "516", "524")
-# wfdb makes several copies of what it decodes, so long records are read in pieces.
-_PIECE_SAMPLES = 2**22
+# The files of later segments are opened for each read, since there may be thousands.
+_HELD_SEGMENTS = 16
 
 
 @dataclass(frozen=True)
 class _Segment:
-    path: Path
-    header: Any
-    channels: list[Channel]
+    header: Header
+    stored: dict[int, tuple[SignalFile, int]]  # for each signal, its file and its place there
     start: int  # in frames
     frames: int
-
-
-def header_of(path: Path) -> Path | None:
-    """Return the header of the record that a path names, or whose signal file it is."""
-    if path.suffix == ".hea":
-        return path
-    if not path.is_file():
-        named = Path(f"{path}.hea")
-        return named if named.is_file() else None
-    # A record with several signal files numbers them: 17_1.dat, 17_2.dat.
-    for stem in dict.fromkeys((path.stem, path.stem.rpartition("_")[0])):
-        header = path.parent / f"{stem}.hea"
-        if header.is_file() and path.name in files_of(header):
-            return header
-    return None
-
-
-def files_of(header: Path) -> list[str]:
-    """Return the names of the signal files or segment headers that a header refers to."""
-    first, *rest = _fields(header)
-    return [f"{line[0]}.hea" if "/" in first[0] else line[0] for line in rest]
 
 
 def recognise(source: Source) -> bool:
@@ -66,195 +34,167 @@ def recognise(source: Source) -> bool:
     return header_of(source.path) is not None
 
 
+def header_of(path: Path) -> Path | None:
+    """Return the header of the record that a path names, or whose signal file it is."""
+    if path.suffix.lower() == ".hea":
+        return path
+    if not path.is_file():
+        named = Path(f"{path}.hea")
+        return named if named.is_file() else None
+    # A record with several signal files numbers them: 17_1.dat, 17_2.dat.
+    for stem in dict.fromkeys((path.stem, path.stem.rpartition("_")[0], path.stem.split(".")[0])):
+        header = path.parent / f"{stem}.hea"
+        if header.is_file() and _names_file(header, path):
+            return header
+    return None
+
+
+def _names_file(header: Path, file: Path) -> bool:
+    try:
+        return file in read_header(header).files()
+    except InputError:
+        # The header's fault is the one to report, unless the file can do without it.
+        return file.suffix.lower() in (".dat", ".mat")
+
+
 def read(source: Source) -> Contents:
     """Open a record."""
-    path = header_of(source.path) or source.path
-    header = _header(path)
-    if hasattr(header, "seg_name"):
-        segments = _segments(path, header)
-        frames = sum(header.seg_len)
-    else:
-        frames = _checked_frames(path, header)
-        segments = [_Segment(path, header, _channels(path, header), 0, frames)]
+    header = read_header(header_of(source.path) or source.path)
+    segments = list(_segments(header)) if header.segments else [_segment(header, 0, None)]
     if not segments:
         raise InputError("the record has no segment with signals; copy it again")
-    layout = segments[0]
-    by_name = getattr(header, "layout", "") == "variable"
-    # The format's default of 250 Hz is a guess.
-    rate = float(header.fs) if len(_fields(path)[0]) > 2 else None
-    per_frame = [count or 1 for count in layout.header.samps_per_frame or ()]
-    channels = [
-        replace(channel, fs=rate and rate * count)
-        for channel, count in zip(layout.channels, per_frame, strict=True)
-    ]
-    for index, channel in enumerate(channels):
-        # A layout segment holds no samples, so its units count for nothing.
-        held = [
-            s.channels[place].unit
-            for s in segments
-            if s.frames and (place := _place(s, layout, index, by_name)) is not None
-        ]
-        channels[index] = replace(channel, unit=held[0] if held and all(held) else "")
+    frames = sum(count for _, count in header.segments) or segments[0].frames
+    layout = segments[0].header.signals
+    # A first segment without samples lists the signals, and the others may hold any of them.
+    by_name = bool(header.segments) and header.segments[0][1] == 0
+    held = [_held(segments, layout, index, by_name=by_name) for index in range(len(layout))]
+    channels = [_channel(line, some, header.rate) for line, some in zip(layout, held, strict=True)]
+    notes: list[str] = []
 
-    def load(wanted: list[int]) -> list[Floats]:
-        limits.check_samples(frames * max(per_frame[i] for i in wanted), len(wanted))
-        signals = {index: np.full(frames * per_frame[index], np.nan) for index in wanted}
-        for segment in segments:
-            targets = {}
-            for index in wanted:
-                if (place := _place(segment, layout, index, by_name)) is not None:
-                    rows = signals[index].reshape(frames, per_frame[index])
-                    targets[place] = (rows[segment.start :], channels[index].unit)
-            _decode(segment, targets)
-        return list(signals.values())
+    def load(wanted: list[int]) -> list[Signal]:
+        limits.check_length(frames * max(layout[index].per_frame for index in wanted))
+        labels = names.distinct(line.name for line in layout)
+        if failing := _fail_checksum({labels[index]: held[index] for index in wanted}):
+            notes.append(
+                f"The checksum of {', '.join(failing)} does not match the header's: "
+                "the signal file may be damaged, or belong to another record."
+            )
+        return [_signal(held[i], channels[i].unit, layout[i].per_frame, frames) for i in wanted]
 
-    return Contents(channels, load, presume_ecg=True, start_time=header.base_time, name=path.stem)
+    return Contents(
+        channels, load, notes, presume_ecg=True, start_time=header.start_time, name=header.path.stem
+    )
 
 
-def _fields(path: Path) -> list[list[str]]:
-    """Return a header's lines in fields; wfdb hides which were left out, and drops a "µ"."""
-    if path.stat().st_size > limits.MAX_HEADER_BYTES:
-        raise InputError(f"{path.name} is too large to be a WFDB header; give the right file")
-    lines = (line.split() for line in path.read_bytes().splitlines())
-    kept = [line for line in lines if line and line[0].removeprefix(b"\xef\xbb\xbf")[:1] != b"#"]
-    if not kept:
-        raise InputError(f"the header {path.name} is empty; copy it again")
-    return [[field.decode("latin-1") for field in line] for line in kept]
+def annotation_scale(path: Path, lead: str, resolution: float | None) -> float:
+    """Return a lead's samples in a tick of annotations: a frame, unless they have a resolution."""
+    record = layout = read_header(path)
+    if first := next((name for name, _ in record.segments if name != NO_FILE), None):
+        layout = read_header(record.locate(f"{first}.hea"))
+    labels = names.distinct(line.name for line in layout.signals)
+    per_frame = layout.signals[labels.index(lead)].per_frame if lead in labels else 1
+    return per_frame * (record.rate / resolution if record.rate and resolution else 1.0)
 
 
-@contextmanager
-def _for_wfdb(path: Path, *, signals: bool = False) -> Iterator[str]:
-    """Yield a record's name, or that of a stand-in if wfdb would stumble on its first line.
-
-    wfdb takes a length of 0 for no samples, where the format means "unspecified". It also refuses
-    a suffix in the name, and start times in other forms, which the 2020 Challenge's headers have.
-    """
-    (name, *facts), *rest = _fields(path)
-    unspecified = facts[2:3] == ["0"]
-    if "/" in name or not (unspecified or "." in name or "-" in "".join(facts[3:])):
-        yield str(path.absolute().with_suffix(""))
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        lines = [["record", *facts[: 2 if unspecified else 3]], *rest]
-        text = "".join(" ".join(line) + "\n" for line in lines)
-        Path(folder, "record.hea").write_text(text, encoding="latin-1")
-        for file in {path.absolute().parent / line[0] for line in rest if signals}:
-            try:
-                Path(folder, file.name).symlink_to(file)
-            except OSError:  # Windows allows links only to some users
-                shutil.copy(file, folder)
-        yield str(Path(folder, "record"))
-
-
-def _header(path: Path) -> Any:
-    import wfdb
-
-    limits.check_channels(0 if "/" in (lines := _fields(path))[0][0] else len(lines) - 1)
-    with _for_wfdb(path) as record, blamed_on_file(f"{path.name} is not a valid WFDB header"):
-        header = wfdb.rdheader(record)
-    declared = getattr(header, "n_seg", header.n_sig)
-    if declared != len(lines) - 1:
-        raise InputError(
-            f"{path.name} declares {declared} signals or segments but describes {len(lines) - 1}; "
-            "copy it again"
-        )
-    # wfdb reads "1e3" as 1 Hz, and takes a rate that it cannot parse for 250 Hz.
-    if not re.fullmatch(r"(\d+\.?\d*(/\S*)?( \d+)?)?", " ".join(lines[0][2:4])):
-        raise InputError(f"the rate or length in {path.name} is not a plain number; correct it")
-    return header
-
-
-def _segments(path: Path, header: Any) -> list[_Segment]:
-    segments, start = [], 0
-    for name, frames in zip(header.seg_name, header.seg_len, strict=True):
-        if name != "~":
-            part = path.with_name(f"{name}.hea")
-            inner = _header(part)
-            if hasattr(inner, "seg_name") or (frames and _checked_frames(part, inner) < frames):
+def _segments(record: Header) -> Iterator[_Segment]:
+    start = 0
+    for number, (name, frames) in enumerate(record.segments):
+        if name != NO_FILE:
+            header = read_header(record.locate(f"{name}.hea"))
+            other_rate = frames and record.rate and header.rate not in (None, record.rate)
+            if header.segments or other_rate or (header.frames or frames) < frames:
                 raise InputError(f"the segment {name} does not match the record; copy both again")
-            segments.append(_Segment(part, inner, _channels(part, inner), start, frames))
+            yield _segment(header, start, frames, held=number < _HELD_SEGMENTS)
         start += frames
-    return segments
 
 
-def _channels(path: Path, header: Any) -> list[Channel]:
-    channels = []
-    for index, line in enumerate(_fields(path)[1:]):
-        gain = line[2] if len(line) > 2 else "0"
-        unit = gain.partition("/")[2].replace("Î¼", "u") or "mV"
-        # A gain of zero is how the format says "uncalibrated".
-        if re.match(r"0*\.?0*($|[(/])", gain) and units.millivolts(unit):
-            unit = ""
-        channels.append(Channel(header.sig_name[index] or "", unit))
-    return channels
-
-
-def _place(segment: _Segment, layout: _Segment, index: int, by_name: bool) -> int | None:
-    """Return where a segment keeps one of the record's channels, if it has it."""
-    if not by_name:
-        return index if index < len(segment.channels) else None
-    held = [channel.name for channel in segment.channels]
-    name = layout.channels[index].name
-    return held.index(name) if name in held else None
-
-
-def _checked_frames(path: Path, header: Any) -> int:
-    """Return the record's length, having made sure that its signal files are that long."""
-    held = []
-    for name in dict.fromkeys(header.file_name or ()):
-        members = [i for i, file_name in enumerate(header.file_name) if file_name == name]
-        form, offset = header.fmt[members[0]], header.byte_offset[members[0]] or 0
-        per_frame = sum(header.samps_per_frame[i] or 1 for i in members)
-        file = path.parent / name
-        if not file.is_file():
-            raise InputError(f"the signal file {name} is missing; put it beside {path.name}")
-        if form in _FLAC_FORMATS:
-            import soundfile
-
-            with blamed_on_file(f"{name} is not a valid FLAC file"):
-                info = soundfile.info(file)
-            held.append((info.frames - offset) * info.channels // per_frame)
-        elif form in _BYTES_PER_SAMPLE:
-            samples = (file.stat().st_size - offset) / _BYTES_PER_SAMPLE[form]
-            held.append(max(0, int(samples + 1e-6) // per_frame))
-        else:
-            raise InputError(f"{path.name} names the unknown signal format {form}; correct it")
-        if (header.sig_len or 0) > held[-1]:
+def _segment(header: Header, start: int, frames: int | None, *, held: bool = True) -> _Segment:
+    """Open the signal files, and make sure that they are as long as declared."""
+    groups: dict[str, list[int]] = {}
+    for index, line in enumerate(header.signals):
+        if frames != 0 and not line.is_null:
+            groups.setdefault(line.file, []).append(index)
+    declared = header.frames if frames is None else frames
+    stored: dict[int, tuple[SignalFile, int]] = {}
+    for name, members in groups.items():
+        file = _signal_file(header, [header.signals[index] for index in members], held=held)
+        if (declared or 0) > file.frames:
             raise InputError(
-                f"{name} is truncated: it holds {held[-1]:,} of the {header.sig_len:,} samples "
+                f"{name} is truncated: it holds {file.frames:,} of the {declared:,} samples "
                 "that the header declares; copy it again"
             )
-    if any((skew or 0) > min(held) for skew in header.skew or ()):
-        raise InputError(f"{path.name} declares a skew longer than the record; correct it")
-    return int(min(held, default=0) if header.sig_len is None else header.sig_len)
+        stored |= {index: (file, place) for place, index in enumerate(members)}
+    length = declared or min((file.frames for file, _ in stored.values()), default=0)
+    if any(header.signals[index].skew > length for index in stored):
+        raise InputError(f"{header.path.name} declares a skew longer than the record; correct it")
+    return _Segment(header, stored, start, length)
 
 
-def _decode(segment: _Segment, targets: dict[int, tuple[Floats, str]]) -> None:
-    """Fill arrays of one row per frame, each in its unit, from a segment's channels."""
-    import wfdb
+def _signal_file(header: Header, lines: list[SignalLine], *, held: bool) -> SignalFile:
+    name, form, beside = lines[0].file, lines[0].format, header.path.name
+    if not (path := header.locate(name)).is_file():
+        raise InputError(f"the signal file {name} is missing; put it beside {beside}")
+    if form not in FORMATS:
+        raise InputError(f"{beside} names the unknown signal format {form}; correct it")
+    if any(line.format != form for line in lines):
+        raise InputError(f"{beside} gives {name} more than one format; correct it")
+    return SignalFile(StoredFile(path, held=held), lines)
 
-    header = segment.header
-    if not targets or not segment.frames:
-        return
-    # Format 8 stores differences, which wfdb sums correctly only from the start.
-    whole = "8" in header.fmt or header.sig_len is None
-    step = segment.frames if whole else _PIECE_SAMPLES // header.n_sig
-    for start in range(0, segment.frames, step):
-        stop = min(start + step, segment.frames)
-        with (
-            _for_wfdb(segment.path, signals=True) as record,
-            blamed_on_file(f"the signals of {segment.path.name} are damaged"),
-        ):
-            piece = wfdb.rdrecord(
-                record,
-                sampfrom=start,
-                sampto=None if header.sig_len is None else stop,
-                channels=list(targets),
-                smooth_frames=False,
-            )
-            for (place, (rows, unit)), values in zip(
-                targets.items(), piece.e_p_signal, strict=True
-            ):
-                own, common = units.millivolts(segment.channels[place].unit), units.millivolts(unit)
-                scale = own / common if own and common else 1.0
-                np.multiply(values.reshape(stop - start, -1), scale, out=rows[start:stop])
+
+def _held(
+    segments: list[_Segment], layout: list[SignalLine], index: int, *, by_name: bool
+) -> list[tuple[_Segment, int]]:
+    """Return the segments that have samples of one of the record's signals, and its place there."""
+    wanted, held = layout[index], []
+    namesakes = sum(line.name == wanted.name for line in layout[:index])
+    for segment in segments:
+        lines, place = segment.header.signals, index
+        if by_name:
+            places = [i for i, line in enumerate(lines) if line.name == wanted.name]
+            place = places[namesakes] if namesakes < len(places) else -1
+        if place in segment.stored:
+            if lines[place].per_frame != wanted.per_frame:
+                name = segment.header.path.stem
+                raise InputError(f"the segment {name} does not match the record; copy both again")
+            held.append((segment, place))
+    return held
+
+
+def _channel(line: SignalLine, held: list[tuple[_Segment, int]], rate: float | None) -> Channel:
+    stated = [_unit(segment.header.signals[place]) for segment, place in held]
+    unit = stated[0] if stated and all(stated) else ""
+    return Channel(line.name, unit, rate and rate * line.per_frame, is_signal=bool(held))
+
+
+def _unit(line: SignalLine) -> str:
+    return line.unit if line.calibrated or not units.millivolts(line.unit) else ""
+
+
+def _signal(held: list[tuple[_Segment, int]], unit: str, per_frame: int, frames: int) -> Signal:
+    parts = []
+    for segment, place in held:
+        file, index = segment.stored[place]
+        own, common = units.millivolts(segment.header.signals[place].unit), units.millivolts(unit)
+        scale = own / common if own and common else 1.0
+        parts.append(on_demand.scaled(file.signal(index, segment.frames), scale))
+    if len(parts) == 1 and len(parts[0]) == frames * per_frame:
+        return parts[0]
+    starts = [segment.start * per_frame for segment, _ in held]
+    return on_demand.joined(parts, starts, frames * per_frame)
+
+
+def _fail_checksum(signals: dict[str, list[tuple[_Segment, int]]]) -> list[str]:
+    """Return the labels of the signals that fail in any segment, reading each file once."""
+    by_file: dict[tuple[SignalFile, int], dict[int, str]] = {}
+    for label, held in signals.items():
+        for segment, place in held:
+            file, index = segment.stored[place]
+            # A checksum covers as many samples as its own header declares.
+            if segment.header.frames == segment.frames:
+                by_file.setdefault((file, segment.frames), {})[index] = label
+    failing = {
+        labels[index]
+        for (file, frames), labels in by_file.items()
+        for index in file.fails_checksum(list(labels), frames)
+    }
+    return [label for label in signals if label in failing]

@@ -73,7 +73,7 @@ def _run_values(text: str) -> Floats:
         raise InputError("its one line holds several values for each sample; write a row for each")
     layout = replace(layout, dialect=replace(layout.dialect, separator=";"))
     # An empty cell on a line is a missing sample, where an empty line would be spacing.
-    return read_rows([re.sub(r"\n(?=\n)", "\nnan", column) + "\n"], layout, [0]).columns[0]
+    return read_rows([re.sub(r"\n(?=\n)", "\nnan", column) + "\n"], layout, [0]).columns[0][:]
 
 
 def _joined(channels: list[Channel], signals: list[Floats], other: list[str]) -> Table:

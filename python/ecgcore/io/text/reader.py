@@ -1,7 +1,7 @@
 """A text file as a table: samples down its lines, along one line, or in packets."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +12,7 @@ from ecgcore._errors import InputError
 from ecgcore._types import Floats
 from ecgcore.io import content, names
 from ecgcore.io.channels import Channel
+from ecgcore.io.on_demand import OnDemand, Signal
 from ecgcore.io.table import PREVIEW_ROWS, Table
 from ecgcore.io.text import decoding, preamble
 from ecgcore.io.text.cells import Dialect
@@ -61,11 +62,11 @@ def _down_lines(lines: list[str], body: Callable[[int], Iterator[str]]) -> Table
     places = list(range(len(layout.kinds)))
     head = "\n".join(lines[layout.start :]) + "\n"
     _refuse_interleaved(lines[layout.start :], layout)
-    previews = read_rows([head], layout, places).columns
+    previews = [column[:] for column in read_rows([head], layout, places).columns]
     clocks = [place for place in places if layout.kinds[place] == "clock"]
     channels = find_channels(above, layout, 0 in clocks or content.only_counts(previews[0]))
 
-    def load(wanted: list[int]) -> list[Floats]:
+    def load(wanted: list[int]) -> list[OnDemand]:
         rows = read_rows(body(layout.start), layout, wanted)
         if rows.unreadable > len(rows.columns[0]) / 2:
             raise InputError("most of its rows hold text in place of numbers; export it again")
@@ -129,14 +130,13 @@ def _unpacked(table: Table, layout: Layout) -> Table | None:
         i for i in stamps if i in table.clocks or names.says_time(table.channels[i].name)
     ] or [i for i in stamps if layout.kinds[i] == "number" and not table.channels[i].name]
 
-    def unpack(columns: list[Floats], wanted: list[int]) -> list[Floats]:
-        packets = np.column_stack(columns[len(stamps) :])
-        unpacked = []
-        for index in wanted:
-            # Repeating a packet's stamp is how other devices write the same thing.
-            is_stamp = index < len(stamps)
-            unpacked.append(np.repeat(columns[index], len(places)) if is_stamp else packets.ravel())
-        return unpacked
+    def unpack(columns: Sequence[Signal], wanted: Sequence[int]) -> list[OnDemand]:
+        # Repeating a packet's stamp is how other devices write the same thing.
+        cells = [
+            *([stamp] * len(places) for stamp in columns[: len(stamps)]),
+            columns[len(stamps) :],
+        ]
+        return [_row_by_row(cells[index]) for index in wanted]
 
     sources = [*stamps, *places]
     first = table.channels[places[0]]
@@ -144,9 +144,19 @@ def _unpacked(table: Table, layout: Layout) -> Table | None:
     table.notes.append(f"Each row was read as {len(places)} consecutive samples of one signal.")
     return Table(
         [*(table.channels[i] for i in stamps), signal],
-        unpack([table.previews[i] for i in sources], list(range(len(stamps) + 1))),
+        [x[:] for x in unpack([table.previews[i] for i in sources], range(len(stamps) + 1))],
         lambda wanted: unpack(table.load(sources), wanted),
         table.fs,
         table.notes,
         [index for index, place in enumerate(stamps) if place in table.clocks],
     )
+
+
+def _row_by_row(columns: Sequence[Signal]) -> OnDemand:
+    def fill(start: int, out: Floats) -> None:
+        first, skipped = divmod(start, len(columns))
+        last = -(-(start + len(out)) // len(columns))
+        rows = np.column_stack([column[first:last] for column in columns])
+        out[:] = rows.reshape(-1)[skipped : skipped + len(out)]
+
+    return OnDemand(len(columns[0]) * len(columns), fill)

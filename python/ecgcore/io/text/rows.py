@@ -15,6 +15,8 @@ from ecgcore._errors import InputError
 from ecgcore._threads import map_ahead
 from ecgcore._types import Bools, Floats
 from ecgcore.io import limits
+from ecgcore.io.on_demand import OnDemand
+from ecgcore.io.spill import Spill
 from ecgcore.io.text.cells import ARROW, MISSING, NO_VALUE, SPACES, Dialect
 from ecgcore.io.text.clocks import clock_seconds
 from ecgcore.io.text.layout import Layout
@@ -29,32 +31,31 @@ _COMMENT = re.compile(r"^[ \t]*(?:#(?![A-Z/0]+[!?]?(?:[,;\t]|$))|%|//).*\n", re.
 class Rows:
     """Some columns of a table, and how many of their cells held text instead of a number."""
 
-    columns: list[Floats]
+    columns: list[OnDemand]
     unreadable: int
 
 
-def read_rows(blocks: Iterable[str], layout: Layout, wanted: list[int]) -> Rows:
-    """Parse the wanted columns of blocks that start at the table's first row."""
+def read_rows(
+    blocks: Iterable[str], layout: Layout, wanted: list[int], spill: Spill | None = None
+) -> Rows:
+    """Parse the wanted columns of blocks that start at the table's first row, into a spill."""
     # The first column shows where the table ends, and keeps the rows alike whatever is wanted.
     key = next(i for i, kind in enumerate(layout.kinds) if kind in ("number", "clock"))
     places = sorted({key, *wanted})
-    columns = {place: np.empty(0) for place in wanted}
-    count = end = unreadable = since_end = 0
+    spill = spill or Spill(len(wanted))
+    start = end = spill.length
+    unreadable = since_end = 0
     for values, bad, filled in map_ahead(lambda block: _parse(block, layout, places, key), blocks):
-        limits.check_samples(count + len(bad), len(wanted))
-        for place, column in columns.items():
-            # Growing in place spares the second copy that joining the blocks would need.
-            column.resize(count + len(bad), refcheck=False)
-            column[count:] = values[place]
+        limits.check_length(spill.length + len(bad))
         if filled.any():
             last = len(filled) - int(filled[::-1].argmax())
-            end = count + last
+            end = spill.length + last
             unreadable += since_end + int(np.count_nonzero(bad[:last]))
             since_end = int(np.count_nonzero(bad[last:]))
         else:
             since_end += int(np.count_nonzero(bad))
-        count += len(bad)
-    return Rows([columns[place][:end] for place in wanted], unreadable)
+        spill.append([values[place] for place in wanted])
+    return Rows([spill.column(index, start, end) for index in range(len(wanted))], unreadable)
 
 
 def _parse(
