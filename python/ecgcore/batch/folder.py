@@ -4,6 +4,7 @@ A receipt is written after each recording's results, so a run that was killed ca
 """
 
 import os
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import count
@@ -56,6 +57,8 @@ class OutputFolder:
             raise InputError(f"{summary} is not ecgcore's and would be lost; choose another folder")
         if path.exists() and not path.is_dir():
             raise InputError(f"{path} is a file; give a folder for the results")
+        _check_writable(path)
+        _check_writable(path / _RECEIPTS)
         self._receipts = dict(self._read_receipts())
         self._names = {receipt["source"]: name for name, receipt in self._receipts.items()}
         # Names that differ only in case are one file on Windows and macOS.
@@ -92,6 +95,17 @@ class OutputFolder:
             ):
                 if all(isinstance(r[field], kind) for field, kind in _RECEIPT_FIELDS.items()):
                     yield file.stem, r
+
+
+def _check_writable(folder: Path) -> None:
+    """Find out now, rather than after hours of analysis, and leave nothing behind."""
+    nearest = next(place for place in (folder, *folder.parents) if os.path.lexists(place))
+    try:
+        tempfile.TemporaryDirectory(prefix=".", dir=nearest).cleanup()
+    except OSError as error:
+        raise InputError(
+            f"cannot write to {folder}: {error.strerror}; free space or choose another place"
+        ) from error
 
 
 def _choices(file: Path) -> Iterator[str]:

@@ -4,10 +4,10 @@ import hashlib
 import json
 import os
 import warnings
-from collections.abc import Iterable, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import suppress
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, suppress
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,11 @@ from ecgcore.analysis.wording import FINDING_NAMES
 from ecgcore.batch.folder import SUMMARY_FIRST_COLUMNS, SUMMARY_NAME, OutputFolder
 from ecgcore.batch.inputs import find_recordings, identity, parts_of
 from ecgcore.batch.job import Job, Outcome, Settings, work
+from ecgcore.batch.workers import work_all
 from ecgcore.io.writing import write_table
 from ecgcore.signal.checks import as_rate
 
 _FACTS = ("lead", "fs", "duration", "calibrated")
-_KILLED = "its worker process died, probably for lack of memory; try it alone"
 
 
 def analyze_files(
@@ -109,17 +109,19 @@ class Batch:
             self.jobs = list(self._plan(files, settings.output, here))
         self.resumed = len(self._outcomes)
 
-    def run(self, n_jobs: int) -> Iterator[tuple[Job, Outcome]]:
+    def run(self, n_jobs: int) -> Generator[tuple[Job, Outcome], None, None]:
         """Yield every recording's outcome, in order."""
         if n_jobs == 0:
             raise InputError("the number of jobs cannot be 0; give 1 or more, or -1 for all cores")
         pending = [job for job in self.jobs if job not in self._outcomes]
-        fresh = _work_all(pending, self._settings, n_jobs)
-        for job in track(self.jobs, "Analysing") if len(self.jobs) > 1 else self.jobs:
-            if job not in self._outcomes:
-                self._outcomes[job] = next(fresh)
-            yield job, self._outcomes[job]
-        next(fresh, None)  # lets joblib finish, rather than cancel
+        several = len(self.jobs) > 1
+        fresh = work_all(partial(work, settings=self._settings), pending, n_jobs if several else 1)
+        with closing(fresh):
+            for job in track(self.jobs, "Analysing") if several else self.jobs:
+                if job not in self._outcomes:
+                    self._outcomes[job] = next(fresh)
+                yield job, self._outcomes[job]
+            next(fresh, None)  # lets joblib finish, rather than cancel
 
     def summarise(self) -> pd.DataFrame:
         """Return the summary table, and write it if there is an output folder."""
@@ -147,34 +149,6 @@ class Batch:
             if earlier and set(earlier) == {field.name for field in fields(Outcome)}:
                 self._outcomes[job] = Outcome(**earlier)
             yield job
-
-
-def _work_all(jobs: list[Job], settings: Settings, n_jobs: int) -> Iterator[Outcome]:
-    if len(jobs) <= 1 or n_jobs == 1:
-        yield from (work(job, settings) for job in jobs)
-        return
-    import joblib
-
-    # joblib shares the cores among its workers' thread pools.
-    workers = max(1, min(len(jobs), joblib.effective_n_jobs(n_jobs)))
-
-    def outcomes(some: list[Job]) -> Iterator[Outcome]:
-        parallel = joblib.Parallel(workers, return_as="generator", batch_size=1)
-        yield from parallel(joblib.delayed(work)(job, settings) for job in some)
-
-    done = 0
-    while done < len(jobs):
-        with suppress(BrokenExecutor):
-            for outcome in outcomes(jobs[done:]):
-                done += 1
-                yield outcome
-        # A worker died on one of the files in hand; running them singly finds out which.
-        for job in jobs[done : done + workers]:
-            done += 1
-            try:
-                yield from list(outcomes([job]))
-            except BrokenExecutor:
-                yield Outcome(error=_KILLED)
 
 
 def _row(job: Job, outcome: Outcome) -> dict[str, Any]:

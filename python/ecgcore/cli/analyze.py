@@ -3,13 +3,14 @@
 import json
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from ecgcore._errors import InputError, printable
+from ecgcore.cli.signals import exiting_on_signals
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +71,7 @@ def command(
     several = len(batch.jobs) > 1
     if several and batch.resumed:
         _tell(f"{batch.resumed:,} of {len(batch.jobs):,} files were already done.")
-    with _cluster(scheduler):
+    with exiting_on_signals(), _cluster(scheduler):
         warnings, errors = _run(batch, jobs, as_json=as_json)
     try:
         table = batch.summarise() if several or not errors else None
@@ -91,14 +92,15 @@ def command(
 def _run(batch: "Batch", jobs: int, *, as_json: bool) -> tuple[list[str], list[str]]:
     """Print each result as it comes; return the warnings and the errors, to be shown last."""
     warnings, errors = [], []
-    for job, outcome in batch.run(jobs):
-        warnings += [f"Warning: {job.file}: {warning}" for warning in outcome.warnings]
-        if outcome.error:
-            errors.append(f"Error: {job.file}: {outcome.error}")
-        elif as_json:
-            click.echo(json.dumps({"file": str(job.file), **outcome.overview}))
-        elif len(batch.jobs) == 1:
-            click.echo(outcome.text)
+    with closing(batch.run(jobs)) as outcomes:
+        for job, outcome in outcomes:
+            warnings += [f"Warning: {job.file}: {warning}" for warning in outcome.warnings]
+            if outcome.error:
+                errors.append(f"Error: {job.file}: {outcome.error}")
+            elif as_json:
+                click.echo(json.dumps({"file": str(job.file), **outcome.overview}))
+            elif len(batch.jobs) == 1:
+                click.echo(outcome.text)
     return warnings, errors
 
 
@@ -128,7 +130,7 @@ def _cluster(scheduler: str | None) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError("--scheduler needs Dask; pip install 'ecgcore[dask]'") from error
+        raise InputError('--scheduler needs Dask; run: pip install "dask[distributed]"') from error
     with Client(scheduler, timeout=_CONNECT_TIMEOUT_S), joblib.parallel_config(backend="dask"):
         yield
 

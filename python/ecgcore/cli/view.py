@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from ecgcore._errors import InputError
+from ecgcore.cli.signals import exiting_on_signals
 
 _NEEDED = ("bokeh", "flask", "waitress")
 
@@ -33,7 +34,6 @@ def command(
         raise InputError(
             f"the viewer is not installed; add it with: pip install {' '.join(_NEEDED)}"
         )
-    import signal
     import threading
     import webbrowser
 
@@ -44,9 +44,8 @@ def command(
     if file and not (file.is_file() or Path(f"{file}.hea").is_file()):
         # Nothing in the page could mend a wrong path, so let the reader say what is wrong here.
         read(file, fs, lead)
-    # Being terminated, like Ctrl-C, must delete the uploaded recordings.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with serving(port) as viewer:
+    # Being terminated or losing the terminal, like Ctrl-C, must delete the uploaded recordings.
+    with exiting_on_signals(), serving(port) as viewer:
         name = viewer.session.add_model(model) if model else None
         if file:
             viewer.session.open(file, Choices(fs, lead, name))
