@@ -15,6 +15,7 @@ class Timing:
     name: str
     seconds: float
     peak_mb: float | None
+    file_mb: float | None = None
 
     @property
     def ours(self) -> bool:
@@ -29,6 +30,7 @@ def load_run(path: Path) -> list[Timing]:
             _label(entry["name"], entry["group"] or ""),
             entry["stats"]["min"] * entry["extra_info"].get("scale", 1),
             entry["extra_info"].get("peak_mb"),
+            entry["extra_info"].get("file_mb"),
         )
         for entry in json.loads(path.read_text())["benchmarks"]
     ]
@@ -57,7 +59,7 @@ def table(run: list[Timing]) -> str:
             compared = timings[0].ours and not timing.ours
             cells = [
                 work if timing is timings[0] else "",
-                timing.name,
+                timing.name + (f", saved in {timing.file_mb:.0f} MB" if timing.file_mb else ""),
                 _duration(timing.seconds),
                 f"{_figure(timing.seconds / timings[0].seconds)}x" if compared else "",
                 f"{timing.peak_mb:,.0f} MB" if round(timing.peak_mb or 0) else "",

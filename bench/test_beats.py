@@ -4,8 +4,8 @@ import pytest
 
 import ecgcore
 from ecgcore._model import Model
-from ecgcore.analysis.beats import label_beats
 from ecgcore.features.beats import beat_features
+from ecgcore.interpret.labels import label_beats
 
 
 @pytest.mark.benchmark(group="Beat features and labels, 30 minutes")

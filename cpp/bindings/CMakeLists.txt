@@ -6,6 +6,7 @@ pybind11_add_module(_core
   anfis.cpp
   beats.cpp
   clustering.cpp
+  csv.cpp
   fuzzy.cpp
   monitor.cpp
   qrs.cpp

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "blocks/block.hpp"
 #include "threads.hpp"
 
 namespace py = pybind11;
@@ -18,6 +19,7 @@ namespace ecgcore::bindings {
 
 template <typename T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Positions = Array<std::int64_t>;
 
 inline void require(bool condition, const std::string& message) {
   if (!condition) throw py::value_error(message);
@@ -35,6 +37,29 @@ inline void require_rate(double fs) {
 template <typename T>
 Array<T> to_array(const std::vector<T>& values) {
   return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+inline blocks::Block block_at(const Array<double>& signal, std::int64_t first) {
+  require_dimensions(signal, 1, "signal");
+  require(first >= 0 && first < std::int64_t{1} << 60, "a block cannot start there");
+  return {signal.data(), first, first + signal.size()};
+}
+
+// A copy, because another thread could change the array after it has been checked.
+inline std::vector<std::int64_t> ordered(const Positions& beats, std::int64_t first,
+                                         std::int64_t end) {
+  require_dimensions(beats, 1, "beats");
+  std::vector<std::int64_t> copy(beats.data(), beats.data() + beats.size());
+  require(std::is_sorted(copy.begin(), copy.end()), "beats must be in time order");
+  require(copy.empty() || (copy.front() >= first && copy.back() < end),
+          "beats must be inside the signal");
+  return copy;
+}
+
+template <typename Work>
+auto without_gil(Work&& work) {
+  const py::gil_scoped_release released;
+  return work();
 }
 
 // Calls work(execution) with the GIL released, and turns Ctrl-C into KeyboardInterrupt.

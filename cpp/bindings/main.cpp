@@ -4,6 +4,7 @@ namespace ecgcore::bindings {
 void bind_anfis(pybind11::module_ module);
 void bind_beats(pybind11::module_ module);
 void bind_clustering(pybind11::module_ module);
+void bind_csv(pybind11::module_ module);
 void bind_fuzzy(pybind11::module_ module);
 void bind_monitor(pybind11::module_ module);
 void bind_qrs(pybind11::module_ module);
@@ -18,6 +19,7 @@ PYBIND11_MODULE(_core, module) {
   bind_anfis(module.def_submodule("anfis"));
   bind_beats(module.def_submodule("beats"));
   bind_clustering(module.def_submodule("clustering"));
+  bind_csv(module.def_submodule("csv"));
   bind_fuzzy(module.def_submodule("fuzzy"));
   bind_monitor(module.def_submodule("monitor"));
   bind_qrs(module.def_submodule("qrs"));

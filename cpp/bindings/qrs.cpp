@@ -1,6 +1,5 @@
-#include "ecgcore/qrs.hpp"
-
 #include "arrays.hpp"
+#include "blocks/peaks.hpp"
 
 namespace ecgcore::bindings {
 namespace {
@@ -36,27 +35,17 @@ struct Recorder {
 
 template <typename Probe>
 Array<std::int64_t> run(const Array<double>& signal, double fs, std::int64_t chunk, Probe probe) {
-  require_dimensions(signal, 1, "signal");
   require_rate(fs);
   require(chunk > 0, "chunk must be positive");
-  const double* samples = signal.data();
-  const std::int64_t length = signal.size();
+  const blocks::Block whole = block_at(signal, 0);
   std::vector<std::int64_t> beats;
-  {
-    const py::gil_scoped_release released;
-    const auto keep = [&](QrsBeat beat) {
-      const std::int64_t peak = snap_to_peak(beat, static_cast<float>(fs), 0, length,
-                                             [&](std::int64_t i) { return samples[i]; });
-      if (std::isfinite(samples[peak])) beats.push_back(peak);
-    };
-    QrsDetector<double, Probe> detector(fs, probe);
-    for (std::int64_t done = 0; done < length;) {
-      const std::int64_t count = std::min(chunk, length - done);
-      detector.push(samples + done, static_cast<std::size_t>(count), keep);
-      done += count;
+  without_gil([&] {
+    blocks::PeakFinder<Probe> finder(fs, probe);
+    while (const std::int64_t left = whole.end - finder.pushed()) {
+      finder.push(whole, finder.pushed() + std::min(chunk, left), beats);
     }
-    detector.finish(keep);
-  }
+    finder.finish(whole, beats);
+  });
   return to_array(beats);
 }
 
@@ -82,11 +71,30 @@ py::dict trace(const Array<double>& signal, double fs) {
   return result;
 }
 
+using Finder = blocks::PeakFinder<>;
+
+Positions push(Finder& finder, const Array<double>& signal, std::int64_t first, std::int64_t stop,
+               bool last) {
+  const blocks::Block block = block_at(signal, first);
+  require(first <= finder.pushed() && finder.pushed() <= stop && stop <= block.end,
+          "the block must hold what is to be read");
+  std::vector<std::int64_t> beats;
+  without_gil([&] {
+    finder.push(block, stop, beats);
+    if (last) finder.finish(block, beats);
+  });
+  return to_array(beats);
+}
+
 }  // namespace
 
 void bind_qrs(py::module_ module) {
   module.def("detect", &detect, py::arg("signal"), py::arg("fs"), py::arg("chunk") = whole_signal);
   module.def("trace", &trace, py::arg("signal"), py::arg("fs"));
+  py::class_<Finder>(module, "PeakFinder")
+      .def(py::init([](double fs) { return require_rate(fs), std::make_unique<Finder>(fs); }))
+      .def("push", push, py::arg("signal"), py::arg("first"), py::arg("stop"), py::arg("last"));
+  module.attr("LAG_S") = Finder::lag_s;
   module.attr("RATE_HZ") = qrs::rate_hz;
   module.attr("TICK_SIZE") = qrs::tick_size;
   module.attr("SLOPE_LAG") = qrs::slope_lag;

@@ -1,14 +1,13 @@
 #include <pybind11/stl.h>
 
 #include "arrays.hpp"
+#include "rhythm/beat_strips.hpp"
 #include "rhythm/intervals.hpp"
 #include "rhythm/strips.hpp"
 #include "rhythm/waveform.hpp"
 
 namespace ecgcore::bindings {
 namespace {
-
-using Positions = Array<std::int64_t>;
 
 void require_spans(const Positions& starts, const Positions& stops, py::ssize_t length) {
   require_dimensions(starts, 1, "starts");
@@ -66,19 +65,53 @@ Array<double> describe_waveforms(const Array<float>& strips) {
   return table;
 }
 
-py::tuple count_dead(const Array<double>& signal, const Positions& starts, const Positions& stops,
-                     std::int64_t min_run) {
-  require_dimensions(signal, 1, "signal");
-  require_spans(starts, stops, signal.size());
-  require(min_run >= 1 && min_run <= 1'000'000'000, "min_run must be from 1 to 1e9");
-  Positions missing(starts.size());
-  Positions flat(starts.size());
+py::tuple compare_beats(const Array<double>& signal, double fs, const Positions& beats) {
+  require_rate(fs);
+  const blocks::Block lead = block_at(signal, 0);
+  const std::vector<std::int64_t> marks = ordered(beats, 0, lead.end);
+  std::vector<double> likeness(marks.size()), log_sizes(marks.size());
+  without_gil([&] {
+    rhythm::StripCutter cutter(lead.values, lead.end, fs);
+    rhythm::compare_beats(cutter, marks.data(), marks.size(), likeness.data(), log_sizes.data());
+  });
+  return py::make_tuple(to_array(likeness), to_array(log_sizes));
+}
+
+constexpr py::ssize_t p_strip_length = rhythm::p_step + rhythm::p_length;
+
+py::tuple describe_atria(const Array<double>& signal, double fs, const Positions& beats,
+                         const Positions& qrs_onsets, const Positions& p_peaks) {
+  require_rate(fs);
+  const blocks::Block lead = block_at(signal, 0);
+  const std::vector<std::int64_t> marks = ordered(beats, 0, lead.end);
+  require(qrs_onsets.size() == beats.size() && p_peaks.size() == beats.size(),
+          "there must be an onset and a peak for each beat");
+  Array<float> strips({beats.size(), p_strip_length});
+  Array<double> activity(beats.size());
+  Array<bool> twins(beats.size());
+  without_gil([&, strip = strips.mutable_data(), unrest = activity.mutable_data(),
+               twin = twins.mutable_data()] {
+    rhythm::StripCutter cutter(lead.values, lead.end, fs);
+    rhythm::cut_p_strips(cutter, marks.data(), qrs_onsets.data(), marks.size(), strip, unrest);
+    for (std::size_t i = 0; i < marks.size(); ++i) {
+      twin[i] = i > 0 && rhythm::has_twin_p(cutter, marks[i - 1],
+                                            std::min(p_peaks.data()[i], marks[i]), marks[i]);
+    }
+  });
+  return py::make_tuple(strips, activity, twins);
+}
+
+Array<double> p_coherence(const Array<float>& strips, const Array<double>& weights,
+                          const Positions& starts, const Positions& stops, bool of_slopes) {
+  require(strips.size() == weights.size() * p_strip_length,
+          "there must be a strip for each weight");
+  require_spans(starts, stops, weights.size());
+  const rhythm::PCoherence coherence(strips.data(), weights.data(), of_slopes);
+  Array<double> values(starts.size());
   for (py::ssize_t i = 0; i < starts.size(); ++i) {
-    missing.mutable_at(i) = rhythm::count_missing(signal.data(), starts.at(i), stops.at(i));
-    flat.mutable_at(i) =
-        rhythm::count_flat(signal.data(), signal.size(), starts.at(i), stops.at(i), min_run);
+    values.mutable_at(i) = coherence(std::size_t(starts.at(i)), std::size_t(stops.at(i)));
   }
-  return py::make_tuple(missing, flat);
+  return values;
 }
 
 Array<double> describe_intervals(const Array<double>& intervals, const Positions& starts,
@@ -104,8 +137,9 @@ void bind_rhythm(py::module_ module) {
              py::arg("count"));
   module.attr("waveform_feature_names") = rhythm::waveform_feature_names;
   module.def("describe_waveforms", &describe_waveforms, py::arg("strips"));
-  module.def("count_dead", &count_dead, py::arg("signal"), py::arg("starts"), py::arg("stops"),
-             py::arg("min_run"));
+  module.def("compare_beats", &compare_beats);
+  module.def("describe_atria", &describe_atria);
+  module.def("p_coherence", &p_coherence);
   module.def("describe_intervals", &describe_intervals, py::arg("intervals"), py::arg("starts"),
              py::arg("stops"));
 }

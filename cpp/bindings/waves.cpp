@@ -6,14 +6,9 @@ namespace {
 
 py::tuple delineate(const Array<double>& signal, double fs, const Array<std::int64_t>& beats) {
   require_dimensions(signal, 1, "signal");
-  require_dimensions(beats, 1, "beats");
   require_rate(fs);
   const waves::Lead lead{signal.data(), signal.size(), fs};
-  // A copy, because another thread could change the array after it has been checked.
-  const std::vector<std::int64_t> positions(beats.data(), beats.data() + beats.size());
-  require(std::is_sorted(positions.begin(), positions.end()), "beats must be in time order");
-  require(positions.empty() || (positions.front() >= 0 && positions.back() < lead.length),
-          "beats must be inside the signal");
+  const std::vector<std::int64_t> positions = ordered(beats, 0, lead.length);
 
   const py::ssize_t count = beats.size();
   Array<std::int64_t> marks({py::ssize_t{waves::mark_count}, count});

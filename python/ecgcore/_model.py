@@ -1,6 +1,6 @@
 """What training a recipe gives: fuzzy systems and the numbers around them, as plain data."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -84,3 +84,26 @@ def model_from_dict(stored: dict[str, Any]) -> Model:
 def as_model(model: Model | PathLike) -> Model:
     """Return a model given as itself or as its file."""
     return model if isinstance(model, Model) else Model.load(model)
+
+
+def models_with(given: Model | PathLike | None) -> dict[str, Model]:
+    """Return the models of an analysis, by recipe.
+
+    A given model fills the roles that it has rules for, and the shipped rules fill the rest.
+    """
+    models = {recipe: Model.shipped(recipe) for recipe in SHIPPED}
+    if given is None:
+        return models
+    model = as_model(given)
+    if model.recipe not in models:
+        raise InputError(
+            f"analyze takes a model of {', '.join(SHIPPED)}, not {model.recipe!r}; "
+            "apply this one with ecgcore label, or ecgcore.recipes.label"
+        )
+    shipped = models[model.recipe]
+    if shipped.systems.keys().isdisjoint(model.systems):
+        raise InputError(f"the {model.recipe} model lacks {min(shipped.systems)!r}; train it again")
+    # A role's array describes its rules, and so must not outlive them.
+    arrays = {name: array for name, array in shipped.arrays.items() if name not in model.systems}
+    whole = replace(model, systems=shipped.systems | model.systems, arrays=arrays | model.arrays)
+    return models | {model.recipe: whole}

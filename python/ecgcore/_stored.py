@@ -12,11 +12,25 @@ from ecgcore._types import PathLike
 
 
 def write_document(path: PathLike, kind: str, version: int, body: dict[str, Any]) -> None:
-    """Write `body` as strict JSON under its format's name and version."""
+    """Write `body` as strict JSON under its format's name and version.
+
+    An iterator of (key, value) pairs in it becomes an object, and is never held whole.
+    """
     document = {"format": f"ecgcore-{kind}", "version": version, **body}
-    text = json.dumps(document, allow_nan=False, separators=(",", ":"))
     with atomic_write(path) as file:
-        file.write(text + "\n")
+        file.writelines(_json_pieces(iter(document.items())))
+        file.write("\n")
+
+
+def _json_pieces(value: Any) -> Iterator[str]:
+    if not isinstance(value, Iterator):
+        yield json.dumps(value, allow_nan=False, separators=(",", ":"))
+        return
+    yield "{"
+    for place, (key, member) in enumerate(value):
+        yield f"{',' * bool(place)}{json.dumps(key)}:"
+        yield from _json_pieces(member)
+    yield "}"
 
 
 @contextmanager

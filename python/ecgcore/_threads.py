@@ -2,15 +2,17 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from functools import partial
+from typing import Any, Self, TypeVar
 
 A = TypeVar("A")
 B = TypeVar("B")
 
 # More threads than this mostly wait for the GIL.
-_MAX_AHEAD = 4
+_MAX_THREADS = 4
+_CALLS_PER_THREAD = 4
 
 
 def thread_count() -> int:
@@ -20,23 +22,51 @@ def thread_count() -> int:
     return max(1, min(cores or 1, int(limit))) if limit.isdecimal() else cores or 1
 
 
-def side_by_side(first: Callable[[], A], second: Callable[[], B]) -> tuple[A, B]:
-    """Run two calls that mostly release the GIL, at once if there is a core to spare."""
-    if thread_count() == 1:
-        return first(), second()
-    with ThreadPoolExecutor(1) as pool:
-        later = pool.submit(second)
-        return first(), later.result()
+class Workers:
+    """Threads for calls that mostly release the GIL. With one core, each call is made at once."""
+
+    def __init__(self) -> None:
+        self._count = min(thread_count(), _MAX_THREADS)
+        self._pool = ThreadPoolExecutor(self._count) if self._count > 1 else None
+        self._pending: deque[Future[Any]] = deque()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+
+    def submit(self, work: Callable[[], B], after: Sequence[Future[Any]] = ()) -> Future[B]:
+        """Start a call once others are done. It waits while many are pending, to bound memory."""
+        if self._pool is None:
+            done = Future[B]()
+            done.set_result(work())
+            return done
+
+        def in_turn() -> B:
+            # They were submitted earlier, so they are running or done.
+            for earlier in after:
+                earlier.result()
+            return work()
+
+        while len(self._pending) >= _CALLS_PER_THREAD * self._count:
+            self._pending.popleft().result()
+        self._pending.append(future := self._pool.submit(in_turn))
+        return future
+
+    def map_ahead(self, function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
+        """Like `map`, a few items ahead."""
+        ahead: deque[Future[B]] = deque()
+        for item in items:
+            ahead.append(self.submit(partial(function, item)))
+            if len(ahead) > self._count:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
 
 
 def map_ahead(function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
     """Like `map`, on threads; only a few items are held at a time."""
-    threads = min(thread_count(), _MAX_AHEAD)
-    pending: deque[Future[B]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
-        for item in items:
-            pending.append(pool.submit(function, item))
-            if len(pending) > threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+    with Workers() as workers:
+        yield from workers.map_ahead(function, items)

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ecgcore.analysis.timeline import Timeline
+from ecgcore.interpret.timeline import Timeline
+from ecgcore.quality.table import Quality
 
 FS = 100
 
@@ -22,6 +23,6 @@ def windows_of(*rhythms, heart_rate=75.0):
 
 
 def timeline_of(windows, gap_s=(0, 0)):
-    signal = np.random.default_rng(0).normal(size=10 * FS * len(windows))
-    signal[round(gap_s[0] * FS) : round(gap_s[1] * FS)] = np.nan
-    return Timeline.of(signal, FS, windows)
+    gaps = np.array([gap_s] * (gap_s[1] > 0)).reshape(-1, 2) * FS
+    quality = Quality.of({"II": [{"gap": gaps.round().astype(int)}]})
+    return Timeline.of(quality, "II", FS, windows)

@@ -1,6 +1,6 @@
 import pytest
 
-from ecgcore.analysis.episodes import find_episodes
+from ecgcore.interpret.episodes import find_episodes
 from tests.analysis.tables import beats_of, timeline_of, windows_of
 
 

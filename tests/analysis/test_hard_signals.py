@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ecgcore import analyze, detect_qrs, read, simulate
-from ecgcore.analysis.lead_off import flatten_lead_off
+from ecgcore import Record, analyze, read, simulate
 from ecgcore.evaluation import count_detections
+from ecgcore.measure.recording import measure
 
 FS = 360
 ECG = simulate(90)
@@ -76,7 +76,8 @@ def test_a_live_line_without_beats_is_a_pause():
 def test_a_real_pause_or_fine_vf_is_no_loose_electrode(data, name, start_s, kind):
     record = read(data / name)
     signal = record.signal[round(start_s * record.fs) :][: round(90 * record.fs)]
-    assert flatten_lead_off(signal, record.fs, detect_qrs(signal, record.fs)) is signal
+    quality = measure(Record({"I": signal}, record.fs, "I")).quality
+    assert not len(quality.stretches("I", "lead_off"))
     assert kind in set(analyze(signal, record.fs).episodes["kind"])
 
 

@@ -10,6 +10,7 @@ import pytest
 
 from ecgcore import InputError, Model, analyze, simulate
 from ecgcore.evaluation import beat_confusion, class_scores
+from ecgcore.fuzzy import FuzzySystem, Variable
 from ecgcore.io import Record
 
 ECG = simulate(120)
@@ -61,6 +62,33 @@ def test_the_clearer_lead_is_chosen_and_named_unless_the_user_chooses():
     assert chosen.lead == "II"
     assert "II" in chosen.notes[0]
     assert analyze(record, lead="I").lead == "I"
+
+
+def width_rules(name="width_ratio"):
+    levels = {"no": ("constant", 0), "yes": ("constant", 5)}
+    system = FuzzySystem(
+        [Variable(name, (-1, 1), {"usual": ("linz", 0.2, 0.4), "wide": ("lins", 0.2, 0.4)})],
+        [Variable("N", (0, 5), levels), Variable("V", (0, 5), levels)],
+        [
+            f"if {name} is usual then N is yes and V is no",
+            f"if {name} is wide then N is no and V is yes",
+        ],
+        classes=["N", "V"],
+    )
+    return Model("beats", {"beats": system})
+
+
+def test_a_model_is_given_the_features_that_it_names():
+    found = analyze(ECG.record, model=width_rules())
+    assert ((found.beats["label"] == "V") == (ECG.labels == "V")).all()
+    assert "width_ratio is wide" in found.explain(beat=int(np.argmax(ECG.labels == "V")))
+    with pytest.raises(InputError, match="'age', which this version does not measure"):
+        analyze(ECG.record, model=width_rules("age"))
+
+
+def test_the_shipped_rules_fill_the_roles_that_a_model_lacks(result):
+    only_af = Model("rhythm", {"af": Model.shipped("rhythm").systems["af"]})
+    assert analyze(ECG.record, model=only_af).windows.equals(result.windows)
 
 
 def test_an_absent_finding_says_why():

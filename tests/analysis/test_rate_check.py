@@ -1,7 +1,7 @@
 import pytest
 
 from ecgcore import read
-from ecgcore.analysis.rate_check import doubt_rate
+from ecgcore.measure.rate_check import doubt_rate
 
 
 @pytest.mark.parametrize(
@@ -11,8 +11,8 @@ def test_a_rate_wrong_by_three_times_or_more_is_doubted(data, name):
     signal = read(data / "mitdb" / name).signal[: 120 * 360]
     assert doubt_rate(signal, 360) is None
     for factor in (3, 3.4, 5):
-        assert "too high" in doubt_rate(signal, 360 * factor)
-        assert "too low" in doubt_rate(signal, 360 / factor)
+        assert doubt_rate(signal, 360 * factor).factor < 1
+        assert doubt_rate(signal, 360 / factor).factor > 1
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from ecgcore.analysis.episodes import find_episodes
-from ecgcore.analysis.summary import summarise
+from ecgcore.interpret.episodes import find_episodes
+from ecgcore.interpret.summary import summarise
 from tests.analysis.tables import beats_of, timeline_of, windows_of
 
 

@@ -80,4 +80,4 @@ def test_any_signal_gives_rows_that_are_finite_or_wholly_missing(signal, fs, mar
 @pytest.mark.parametrize(("fs", "beats"), [(np.nan, [1]), (360, [-1]), (360, [10]), (360, [5, 2])])
 def test_the_binding_refuses_what_it_cannot_index(fs, beats):
     with pytest.raises(ValueError, match="must be"):
-        _core.beats.features(np.zeros(10), fs, np.array(beats), False)
+        _core.beats.Meter(fs).push(np.zeros(10), np.array(beats), last=True)

@@ -7,11 +7,12 @@ import ecgcore
 from ecgcore import _core
 from ecgcore._errors import InputError
 from ecgcore._model import Model
-from ecgcore.analysis.beat_wording import LOW_AND_HIGH, TOPICS
-from ecgcore.analysis.beats import explain_beat, label_beats
 from ecgcore.datasets import augment
 from ecgcore.datasets.augment import Strip
+from ecgcore.explain.beat_words import LOW_AND_HIGH, TOPICS
+from ecgcore.explain.beats import explain_beat
 from ecgcore.features.beats import beat_features
+from ecgcore.interpret.labels import label_beats
 
 MODEL = Model.shipped("beats")
 
@@ -23,7 +24,7 @@ def simulated(duration=120, fs=360, **options):
 
 def labels_of(strip, stream=False):
     features = beat_features(strip.signal, strip.fs, strip.beats, stream=stream)
-    return label_beats(features, MODEL, stream=stream)["label"].to_numpy()
+    return label_beats(features, MODEL, stream=stream)["label"]
 
 
 def found(strip, label, stream=False):
@@ -74,14 +75,14 @@ def test_paced_beats_are_q():
 
 def test_a_beat_that_cannot_be_measured_is_q_without_confidence():
     features = beat_features(np.full(720, np.nan), 360, [360])
-    assert label_beats(features, MODEL).to_dict("records") == [{"label": "Q", "confidence": 0}]
-    assert "missing or flat" in explain_beat(features.iloc[0], MODEL)
+    assert label_beats(features, MODEL) == {"label": "Q", "confidence": 0}
+    assert "missing or flat" in explain_beat(features, 0, MODEL)
 
 
 def test_an_explanation_gives_the_measured_earliness_width_and_strongest_rule():
     strip = simulated()
     beat = beat_features(strip.signal, strip.fs, strip.beats)[strip.classes == "V"].iloc[1]
-    text = explain_beat(beat, MODEL)
+    text = explain_beat({name: [value] for name, value in beat.items()}, 0, MODEL)
     assert text.startswith("Ventricular (V)")
     assert f"{1 - np.exp(beat['rr_before']):.0%} earlier" in text
     assert f"{np.exp(beat['width_ratio']):.1f} times as wide" in text
@@ -97,7 +98,7 @@ def test_the_shipped_rules_are_few():
     assert all(len(system.rules) <= 32 for system in MODEL.systems.values())
 
 
-@pytest.mark.parametrize("model", [Model("rhythm"), replace(MODEL, arrays={})])
+@pytest.mark.parametrize("model", [Model("rhythm"), replace(MODEL, systems={})])
 def test_an_unsuitable_model_is_refused_with_the_remedy(model):
     with pytest.raises(InputError, match="ecgcore train beats"):
         label_beats(beat_features([], 360, []), model)

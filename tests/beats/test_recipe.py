@@ -7,10 +7,10 @@ import ecgcore
 from ecgcore import recipes
 from ecgcore._errors import InputError
 from ecgcore._model import Model
-from ecgcore.analysis.beats import label_beats
 from ecgcore.datasets import beats as dataset
 from ecgcore.datasets.annotated import DS2, load_database
 from ecgcore.evaluation import class_scores
+from ecgcore.interpret.labels import label_beats
 from ecgcore.recipes.beats import scoring
 
 
@@ -52,7 +52,7 @@ def test_ds2_scores_are_as_documented_and_calibrated(data):
     beats = pd.concat(
         map(scoring.annotated_beats, dataset.scoring_records(data)), ignore_index=True
     )
-    labelled = beats.join(label_beats(beats, Model.shipped("beats")))
+    labelled = beats.assign(**label_beats(beats, Model.shipped("beats")))
     assert f1(labelled)["V"] >= 94
     others = labelled[labelled["record"] != "232"]
     assert f1(others)["S"] >= 47

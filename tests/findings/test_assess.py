@@ -6,11 +6,15 @@ import pytest
 
 from ecgcore import InputError
 from ecgcore._model import Model
-from ecgcore.analysis.findings import FINDINGS, assess
-from ecgcore.features.findings import LEADS, LIMB_WEIGHTS, standard_leads
-from ecgcore.features.median_beat import median_beat
+from ecgcore.explain.findings import explain_finding
+from ecgcore.features.leads import LEADS, standard_leads
 from ecgcore.fuzzy import FuzzySystem, Variable
+from ecgcore.interpret.findings import BEAT_FINDINGS, assess
+from ecgcore.interpret.median_beat import median_beat
+from ecgcore.interpret.signs import LIMB_WEIGHTS
 from ecgcore.io import Record
+from ecgcore.measure.recording import measure
+from ecgcore.measure.templates import cut_excerpts
 from tests.waves.drawn import NORMAL, P, R, T, draw, scaled
 
 FS = 500.0
@@ -35,8 +39,11 @@ def recording(shapes, **options):
     return Record(leads, options.get("fs", FS), "I", calibrated=True), beats
 
 
-def verdicts(record, beats):
-    return assess(record, beats, Model.shipped("findings"))
+def verdicts(record, beats, model=None):
+    beats = beats[beats["sample"] < len(record.signal)]
+    measured = measure(record, beats["sample"].to_numpy())
+    found = assess(measured, beats["label"].to_numpy(str), model or Model.shipped("findings"))
+    return {name: (one.probability, explain_finding(one)) for name, one in found.items()}
 
 
 def likely(record, beats):
@@ -63,7 +70,7 @@ def test_a_block_is_read_from_lead_i_when_v1_is_only_noise():
 
 def test_a_healthy_recording_has_low_probabilities_and_says_why():
     found = verdicts(*recording(HEALTHY))
-    assert all(found[name][0] < 0.1 for name in FINDINGS)
+    assert all(found[name][0] < 0.1 for name in BEAT_FINDINGS)
     assert "no Q wave" in found["infarction"][1]
 
 
@@ -112,9 +119,11 @@ def test_a_block_whose_beats_are_labelled_ventricular_is_given_with_a_caution():
 
 def test_marks_that_hop_between_r_and_s_do_not_widen_the_median_beat():
     signal, beats = draw(SMALL_R_DEEP_S)
-    every = np.arange(len(beats))
-    steady = median_beat({"V1": signal}, FS, beats, every)
-    hopping = median_beat({"V1": signal}, FS, beats + np.resize([-11, 8], len(beats)), every)
+    every = np.ones(len(beats), bool)
+    steady = median_beat(cut_excerpts({"V1": signal}, FS, beats), every)
+    hopping = median_beat(
+        cut_excerpts({"V1": signal}, FS, beats + np.resize([-11, 8], len(beats))), every
+    )
     assert hopping.count == len(beats)
     assert hopping.qrs_ms == pytest.approx(steady.qrs_ms, abs=6)
 
@@ -122,22 +131,22 @@ def test_marks_that_hop_between_r_and_s_do_not_widen_the_median_beat():
 @pytest.mark.parametrize(
     ("change", "withheld", "words"),
     [
-        (lambda name, x: x if name == "II" else None, FINDINGS, "validated on"),
+        (lambda name, x: x if name == "II" else None, BEAT_FINDINGS, "validated on"),
         (lambda name, x: 0 * x if name == "V4" else x, ["infarction"], "usable beats in"),
         (lambda name, x: np.nan * x if name == "V1" else x, ["infarction"], "usable beats in"),
         (lambda name, x: noise(x) if name == "V1" else x, ["infarction"], "usable beats in"),
-        (lambda _, x: -x, FINDINGS, "swapped or the signal inverted"),
-        (lambda _, x: x * np.nan, FINDINGS, "3 whole beats"),
-        (lambda _, x: 0 * x, FINDINGS, "3 whole beats"),
+        (lambda _, x: -x, BEAT_FINDINGS, "swapped or the signal inverted"),
+        (lambda _, x: x * np.nan, BEAT_FINDINGS, "3 whole beats"),
+        (lambda _, x: 0 * x, BEAT_FINDINGS, "3 whole beats"),
         (lambda _, x: 1000 * x, ["infarction"], "not credible"),
         (lambda _, x: x / np.ptp(x), ["infarction"], "do not add up"),
-        (lambda _, x: x[:2000], FINDINGS, "needs 5 s"),
+        (lambda _, x: x[:2000], BEAT_FINDINGS, "needs 5 s"),
     ],
 )
 def test_what_cannot_be_told_is_withheld_with_its_reason(change, withheld, words):
     record, beats = recording(INFERIOR_INFARCT)
     found = verdicts(with_leads(record, change), beats)
-    assert [name for name in FINDINGS if found[name][0] is None] == list(withheld)
+    assert [name for name in BEAT_FINDINGS if found[name][0] is None] == list(withheld)
     assert all(words in found[name][1] for name in withheld)
 
 
@@ -175,7 +184,7 @@ def test_a_model_with_an_unknown_input_is_refused():
         ["if age is old then log_odds is up"],
     )
     with pytest.raises(InputError, match="train it again"):
-        assess(*recording(HEALTHY), Model("findings", {"lbbb from I": system}))
+        verdicts(*recording(HEALTHY), Model("findings", {"lbbb from I": system}))
 
 
 @pytest.mark.parametrize(

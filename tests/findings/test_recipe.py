@@ -4,8 +4,8 @@ from sklearn.metrics import roc_auc_score
 
 from ecgcore import InputError
 from ecgcore._model import Model
-from ecgcore.analysis.findings import FINDINGS
 from ecgcore.datasets.ptbxl import list_ptbxl
+from ecgcore.interpret.findings import BEAT_FINDINGS
 from ecgcore.recipes import findings
 from ecgcore.recipes.findings import cases as measuring
 from ecgcore.recipes.findings.criteria import CRITERIA
@@ -24,7 +24,7 @@ def cases(data):
 
     def thinned(records, _):
         seen = filter(was_trained_on, records)
-        return [r for i, r in enumerate(seen) if i % 4 == 0 or r.diagnoses & {*FINDINGS}]
+        return [r for i, r in enumerate(seen) if i % 4 == 0 or r.diagnoses & {*BEAT_FINDINGS}]
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(measuring, "track", thinned)

@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 
 import ecgcore
-from ecgcore.analysis.wording import CLASS_NAMES, KIND_NAMES
 from ecgcore.plot import style
 from ecgcore.report import write_report
 from ecgcore.report.charts import rr_scatter
@@ -17,6 +16,7 @@ from ecgcore.report.examples import choose_examples
 from ecgcore.report.figures import share
 from ecgcore.report.page import render_report
 from ecgcore.report.strips import strip
+from ecgcore.vocabulary import KINDS, LABELS
 
 ECG = ecgcore.simulate(60)
 
@@ -27,8 +27,8 @@ def result():
 
 
 def test_every_class_and_kind_has_a_colour():
-    assert set(style.KIND_COLOURS) == set(KIND_NAMES)
-    assert set(style.CLASS_COLOURS) == set(CLASS_NAMES)
+    assert set(style.KIND_COLOURS) == set(KINDS)
+    assert set(style.CLASS_COLOURS) == set(LABELS)
 
 
 def test_a_strip_puts_a_sample_where_the_paper_says():
@@ -53,7 +53,7 @@ def test_the_scatter_puts_a_premature_beat_above_the_diagonal(result):
 
 def test_each_kind_of_episode_gets_an_example_with_a_reason(result):
     beats = result.beats.assign(label=np.resize(list("VVVSSS"), len(result.beats)))
-    kinds = [kind for kind in KIND_NAMES if kind != "sinus"]
+    kinds = [kind for kind in KINDS if kind != "sinus"]
     patterns = ["vt", "svt", "v_run", "s_run", "couplet", "bigeminy", "trigeminy", "pause", "gap"]
     for kind in kinds:
         windows = result.windows.copy()
@@ -62,7 +62,7 @@ def test_each_kind_of_episode_gets_an_example_with_a_reason(result):
         example = choose_examples(replace(result, beats=beats, windows=windows, episodes=episodes))[
             -1 if kind in ("unreadable", "gap") else 0
         ]
-        assert example.title == KIND_NAMES[kind]
+        assert example.title == KINDS[kind].words
         assert example.start <= 20 < example.start + 10
         assert len(example.reason) > 20
 

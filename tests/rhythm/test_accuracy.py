@@ -9,13 +9,13 @@ from ecgcore._model import Model
 from ecgcore.datasets.annotated import DS2
 from ecgcore.datasets.windows import annotated_examples, challenge_examples, noise_examples
 from ecgcore.recipes.rhythm.fit import fit
-from ecgcore.recipes.rhythm.measure import measure
 from ecgcore.recipes.rhythm.score import classify, ds2_scores
+from ecgcore.recipes.rhythm.windows import window_table
 
 
 def classified(examples):
     first_leads = (example for example in examples if example.channel == 0)
-    return classify(measure(first_leads), Model.shipped("rhythm"))
+    return classify(window_table(first_leads), Model.shipped("rhythm"))
 
 
 @pytest.fixture(scope="module")

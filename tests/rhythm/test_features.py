@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from ecgcore import _core
-from ecgcore.features.rhythm_waveform import waveform_features
+from ecgcore import _core, analyze
+from ecgcore.features.waveform import waveform_features
 from ecgcore.recipes.rhythm.additive import fit_additive
 
 ORIGIN = np.array([0])
@@ -42,8 +42,8 @@ def test_a_sine_is_measured_as_one():
 def test_missing_and_flat_stretches_are_counted():
     signal = np.random.default_rng(0).normal(size=1000)
     signal[:100], signal[300:600], signal[700:800] = np.nan, 1.0, 2.0
-    features = waveform(signal, 100)
-    assert (features["missing_share"], features["flat_share"]) == (0.1, 0.3)
+    features = analyze(signal, 100)._evidence.windows
+    assert (*features["missing_share"], *features["flat_share"]) == (0.1, 0.3)
 
 
 def test_bigeminy_is_irregular_but_predictable():
@@ -63,7 +63,7 @@ def test_any_numbers_give_finite_features(values, start):
 
 def test_the_core_refuses_spans_and_strips_that_it_cannot_read():
     with pytest.raises(ValueError, match="inside the array"):
-        _core.rhythm.count_dead(np.zeros(5), ORIGIN, np.array([6]), 2)
+        _core.rhythm.describe_intervals(np.zeros(5), ORIGIN, np.array([6]))
     with pytest.raises(ValueError, match="from 2 to 100 s"):
         _core.rhythm.describe_waveforms(np.zeros((1, 199), np.float32))
     with pytest.raises(ValueError, match="cut_strips"):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from ecgcore.analysis.leads import best_lead
 from ecgcore.io import Record
+from ecgcore.quality.leads import best_lead
 from tests.rhythm.strips import FS, TIME, fibrillation, sinus
 
 CLEAN = sinus()

@@ -3,7 +3,7 @@ import pytest
 
 import ecgcore
 from ecgcore._model import Model
-from ecgcore.analysis import rhythm_words
+from ecgcore.explain import rhythms as rhythm_words
 from tests.rhythm.strips import (
     FS,
     MIDDLE,

@@ -1,6 +1,6 @@
 import numpy as np
 
-from ecgcore.signal.gaps import bridge_gaps, find_flat, find_gaps, merge, overlaps
+from ecgcore.signal.gaps import bridge_gaps, count_inside, find_flat, find_gaps, merge, overlaps
 
 NAN = np.nan
 
@@ -18,7 +18,7 @@ def test_only_a_long_held_value_is_flat():
     signal = np.random.default_rng(0).normal(size=2000)
     signal[100:150] = signal[500:801] = 5
     signal[1200:1600] = np.inf
-    assert find_flat(signal, 100).tolist() == [[500, 800]]
+    assert find_flat(signal, 100).tolist() == [[500, 801]]
 
 
 def test_merge_joins_touching_and_nested_stretches():
@@ -28,3 +28,8 @@ def test_merge_joins_touching_and_nested_stretches():
 def test_a_stretch_includes_its_start_and_not_its_end():
     points = np.array([0, 1, 2, 3])
     assert overlaps(np.array([[1, 3]]), points, points).tolist() == [False, True, True, False]
+
+
+def test_samples_inside_stretches_are_counted():
+    starts, stops = np.array([0, 0, 3, 4, 8]), np.array([2, 10, 4, 8, 9])
+    assert count_inside(np.array([[2, 5], [7, 8]]), starts, stops).tolist() == [0, 4, 1, 2, 0]

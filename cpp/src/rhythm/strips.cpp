@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "blocks/block.hpp"
 #include "rhythm/sums.hpp"
 
 namespace ecgcore::rhythm {
@@ -34,10 +35,35 @@ void bridge_gaps(std::vector<float>& values) {
   }
 }
 
+struct Range {
+  double low, high;  // of the finite values
+  bool whole;        // whether all are finite
+};
+
+Range finite_range(const double* values, std::int64_t count) {
+  constexpr double most = std::numeric_limits<double>::max();
+  constexpr int ways = 4;  // independent chains, so that no comparison waits for the one before
+  double lows[ways] = {most, most, most, most}, highs[ways] = {-most, -most, -most, -most};
+  const bool whole = blocks::all_finite(values, count);
+  std::int64_t i = 0;
+  for (; whole && i + ways <= count; i += ways) {
+    for (int k = 0; k < ways; ++k) {
+      lows[k] = std::min(lows[k], values[i + k]);
+      highs[k] = std::max(highs[k], values[i + k]);
+    }
+  }
+  for (; i < count; ++i) {
+    if (!std::isfinite(values[i])) continue;
+    lows[0] = std::min(lows[0], values[i]);
+    highs[0] = std::max(highs[0], values[i]);
+  }
+  return {*std::min_element(lows, lows + ways), *std::max_element(highs, highs + ways), whole};
+}
+
 }  // namespace
 
 StripCutter::StripCutter(const double* signal, std::int64_t length, double fs)
-    : signal_(signal), length_(length), step_(fs / strip_rate_hz) {
+    : signal_(signal), length_(length), fs_(fs), step_(fs / strip_rate_hz) {
   const double half_width = std::max(kernel_s * fs / 2, 4.0);
   const double band = 2 * std::min(cutoff_hz / fs, 0.45);
   taps_ = lanes * static_cast<std::size_t>(std::ceil(2 * half_width / lanes));
@@ -61,25 +87,19 @@ double StripCutter::load(std::int64_t first, std::size_t count) {
   const std::int64_t begin = std::clamp<std::int64_t>(first, 0, length_);
   const std::int64_t end =
       std::clamp<std::int64_t>(first + static_cast<std::int64_t>(count), 0, length_);
-  double low = std::numeric_limits<double>::max();
-  double high = -low;
-  std::int64_t finite = 0;
-  for (std::int64_t i = begin; i < end; ++i) {
-    if (!std::isfinite(signal_[i])) continue;
-    low = std::min(low, signal_[i]);
-    high = std::max(high, signal_[i]);
-    ++finite;
-  }
+  const auto [low, high, whole] = finite_range(signal_ + begin, end - begin);
   const double unit = high / 2 - low / 2;
   if (unit < std::numeric_limits<double>::min()) return 0;
   const double middle = high / 2 + low / 2;
   const double gain = 1 / unit;
-  stretch_.assign(count, std::numeric_limits<float>::quiet_NaN());
+  const bool complete = whole && end - begin == static_cast<std::int64_t>(count);
+  stretch_.resize(count);
+  if (!complete) stretch_.assign(count, std::numeric_limits<float>::quiet_NaN());
   float* inside = stretch_.data() + (begin - first);
   for (std::int64_t i = 0; i < end - begin; ++i) {
     inside[i] = static_cast<float>((signal_[begin + i] - middle) * gain);
   }
-  if (finite < static_cast<std::int64_t>(count)) bridge_gaps(stretch_);
+  if (!complete) bridge_gaps(stretch_);
   return unit;
 }
 
@@ -101,34 +121,6 @@ double StripCutter::cut(std::int64_t start, std::size_t count, float* strip) {
 
 bool are_strip_values(const float* values, std::size_t count) {
   return std::all_of(values, values + count, [](float x) { return std::abs(x) < 10; });
-}
-
-std::int64_t count_flat(const double* signal, std::int64_t length, std::int64_t start,
-                        std::int64_t stop, std::int64_t min_run) {
-  const std::int64_t begin = std::max<std::int64_t>(start - min_run, 0);
-  const std::int64_t end = std::min(stop + min_run, length);
-  std::int64_t flat = 0;
-  // Every long enough run holds one of these probes, so live signal is hardly read at all.
-  for (std::int64_t probe = begin; probe < end; probe += min_run) {
-    if (!std::isfinite(signal[probe])) continue;
-    std::int64_t first = probe;
-    std::int64_t last = probe;
-    while (first > begin && signal[first - 1] == signal[probe]) --first;
-    while (last + 1 < end && signal[last + 1] == signal[probe]) ++last;
-    if (last - first + 1 >= min_run) {
-      flat += std::max<std::int64_t>(std::min(last + 1, stop) - std::max(first, start), 0);
-    }
-    probe = last;
-  }
-  return flat;
-}
-
-std::int64_t count_missing(const double* signal, std::int64_t start, std::int64_t stop) {
-  // Zero times a number is NaN only if the number is not finite, and this sum vectorises.
-  const double* values = signal + start;
-  const auto zero = [=](std::size_t i) { return static_cast<float>(0 * values[i]); };
-  if (sum_of(static_cast<std::size_t>(stop - start), zero) == 0) return 0;
-  return std::count_if(signal + start, signal + stop, [](double x) { return !std::isfinite(x); });
 }
 
 }  // namespace ecgcore::rhythm

@@ -19,12 +19,14 @@ class StripCutter {
   // lines, and the signal's first and last values are held beyond its ends.
   double cut(std::int64_t start, std::size_t count, float* strip);
 
+  double fs() const { return fs_; }
+
  private:
   double load(std::int64_t first, std::size_t count);
 
   const double* signal_;
   std::int64_t length_;
-  double step_;
+  double fs_, step_;
   std::size_t taps_;
   std::vector<float> kernels_;
   std::vector<float> stretch_;
@@ -32,12 +34,5 @@ class StripCutter {
 
 // Tells whether values are as small as those of a strip, and so also finite.
 bool are_strip_values(const float* values, std::size_t count);
-
-// Counts the samples of [start, stop) that lie in a run of at least `min_run` equal values.
-std::int64_t count_flat(const double* signal, std::int64_t length, std::int64_t start,
-                        std::int64_t stop, std::int64_t min_run);
-
-// Counts the samples of [start, stop) that are NaN or infinite.
-std::int64_t count_missing(const double* signal, std::int64_t start, std::int64_t stop);
 
 }  // namespace ecgcore::rhythm

@@ -51,7 +51,7 @@ void BeatRing::cut(std::int64_t i) {
   beat.mark = marks_[i];
   beat.since_previous = beat.until_next = far;
   beat.alike.fill(false);
-  if (i > 0 && all_finite(lead_.samples + marks_[i - 1], beat.mark - marks_[i - 1] + 1)) {
+  if (i > 0 && blocks::all_finite(lead_.samples + marks_[i - 1], beat.mark - marks_[i - 1] + 1)) {
     const double interval = static_cast<double>(beat.mark - marks_[i - 1]) / lead_.fs;
     beat.since_previous = at(i - 1).until_next =
         static_cast<int>(std::min<double>(far - 1, interval * 1000 / step_ms));

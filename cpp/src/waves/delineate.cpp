@@ -55,8 +55,10 @@ class Table {
   double& measure(Measure kind, std::int64_t i) { return measures_[kind * count_ + i]; }
 
   std::int64_t sample(const Beat& beat, float step) const {
-    const double position = static_cast<double>(beat.mark) + (step - centre) * samples_per_step_;
-    return std::clamp<std::int64_t>(static_cast<std::int64_t>(position + 0.5), 0, lead_.length - 1);
+    // Rounded before it is added, so that it does not depend on where a block starts.
+    const double offset = std::floor((step - centre) * samples_per_step_ + 0.5);
+    return std::clamp<std::int64_t>(beat.mark + static_cast<std::int64_t>(offset), 0,
+                                    lead_.length - 1);
   }
 
   // Even in a slow signal the complex has a sample on each side of its mark.

@@ -1,7 +1,6 @@
 // Sums in vector lanes. The compiler may not reorder additions to make them itself.
 #pragma once
 
-#include <cstdint>
 #include <cstring>
 
 namespace ecgcore::waves {
@@ -36,18 +35,6 @@ inline float sum(const float* values, int count) {
 
 inline float dot(const float* a, const float* b, int count) {
   return sum_of(count, [=](auto read) { return read(a) * read(b); });
-}
-
-inline bool all_finite(const double* values, std::int64_t count) {
-  // Only an exponent of all ones, as NaN and infinity have, carries into the sign bit.
-  constexpr std::uint64_t one = std::uint64_t{1} << 52, exponent = 0x7ff * one;
-  std::uint64_t carries = 0;
-  for (std::int64_t i = 0; i < count; ++i) {
-    std::uint64_t bits;
-    std::memcpy(&bits, values + i, sizeof bits);
-    carries |= (bits & exponent) + one;
-  }
-  return carries >> 63 == 0;
 }
 
 }  // namespace ecgcore::waves

@@ -136,7 +136,7 @@ const double* WindowCutter::fill_gaps(std::int64_t mark, Span& known) {
   const std::int64_t lowest = std::max<std::int64_t>(start, 0);
   const std::int64_t highest = std::min(start + needed, lead_.length) - 1;
   std::int64_t first = mark, last = mark;
-  if (highest - lowest + 1 == needed && all_finite(lead_.samples + start, needed)) {
+  if (highest - lowest + 1 == needed && blocks::all_finite(lead_.samples + start, needed)) {
     known = {0, window_size - 1};
     return lead_.samples + start;
   }

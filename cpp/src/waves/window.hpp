@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "blocks/block.hpp"
 #include "waves/delineate.hpp"
 #include "waves/sums.hpp"
 

@@ -1,6 +1,7 @@
 from . import anfis as anfis
 from . import beats as beats
 from . import clustering as clustering
+from . import csv as csv
 from . import fuzzy as fuzzy
 from . import monitor as monitor
 from . import qrs as qrs

@@ -1,30 +1,35 @@
 """What each decision of an analysis rested on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-
-import pandas as pd
+from typing import Any
 
 from ecgcore._model import Model
-from ecgcore.analysis.beats import explain_beat
-from ecgcore.analysis.rhythm import explain_window
+from ecgcore._types import Columns
+from ecgcore.explain.beats import explain_beat
+from ecgcore.explain.rhythms import explain_window
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """The models and their inputs, kept so that a saved analysis can still explain itself."""
 
-    beats: pd.DataFrame  # the features of each beat, and whether noise overruled its label
-    windows: pd.DataFrame
+    beats: Columns  # the features of each beat, and whether noise overruled its label
+    windows: Columns
     findings: dict[str, str]
     beat_model: Model
     rhythm_model: Model
 
     def explain_beat(self, row: int) -> str:
         """Give the reason for one beat's label."""
-        if self.beats["in_noise"].iloc[row]:
-            return "Q (unclassifiable): the signal around this beat is too noisy to read."
-        return explain_beat(self.beats.iloc[row].drop("in_noise").astype(float), self.beat_model)
+        return explain_beat(self.beats, row, self.beat_model)
 
-    def explain_window(self, row: int, window: "pd.Series[float]") -> str:
+    def explain_window(self, row: int, window: Mapping[Any, Any]) -> str:
         """Give the reason for one window's rhythm."""
-        return explain_window(window, self.windows.iloc[row], self.rhythm_model)
+        evidence = {name: column[row] for name, column in self.windows.items()}
+        return explain_window(window, evidence, self.rhythm_model)
+
+
+def row_count(table: Columns) -> int:
+    """Return the length of a table's columns."""
+    return len(next(iter(table.values()), ()))

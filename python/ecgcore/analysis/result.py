@@ -10,8 +10,8 @@ import pandas as pd
 from ecgcore._errors import InputError
 from ecgcore._types import PathLike
 from ecgcore.analysis import store, text
-from ecgcore.analysis.evidence import Evidence
-from ecgcore.analysis.wording import DISCLAIMER
+from ecgcore.analysis.evidence import Evidence, row_count
+from ecgcore.explain.wording import DISCLAIMER
 from ecgcore.io import Record
 
 
@@ -70,10 +70,10 @@ class Analysis:
             raise InputError("explain one thing at a time: give beat=, window= or finding=")
         evidence = self._evidence
         if beat is not None:
-            return evidence.explain_beat(_row(beat, len(evidence.beats), "beat"))
+            return evidence.explain_beat(_row(beat, row_count(evidence.beats), "beat"))
         if window is not None:
-            row = _row(window, len(evidence.windows), "window")
-            return evidence.explain_window(row, self.windows.iloc[row])
+            row = _row(window, row_count(evidence.windows), "window")
+            return evidence.explain_window(row, self.windows.iloc[row].to_dict())
         if finding not in evidence.findings:
             raise InputError(f"no finding {finding!r}; choose {', '.join(evidence.findings)}")
         return evidence.findings[finding]
@@ -94,19 +94,25 @@ class Analysis:
         return cls(**fields, _evidence=evidence)
 
     def __repr__(self) -> str:
-        rows = [f"  {topic:<12} {words}" for topic, words in text.overview_rows(self)]
-        return "\n".join([text.heading(self), *rows, f"  {DISCLAIMER}"])
+        rows = [f"  {topic:<12} {words}" for topic, words in self._rows()]
+        return "\n".join([self._heading(), *rows, f"  {DISCLAIMER}"])
 
     def _repr_html_(self) -> str:
         left = 'style="text-align:left"'
         rows = "".join(
             f"<tr><th {left}>{topic}</th><td {left}>{escape(words)}</td></tr>"
-            for topic, words in text.overview_rows(self)
+            for topic, words in self._rows()
         )
         return (
-            f"<p><b>{escape(text.heading(self))}</b></p><table>{rows}</table>"
+            f"<p><b>{escape(self._heading())}</b></p><table>{rows}</table>"
             f"<p><small>{DISCLAIMER}</small></p>"
         )
+
+    def _heading(self) -> str:
+        return text.heading(self.overview())
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return text.overview_rows(self.overview(), self.windows, self.episodes)
 
 
 def _row(index: int, count: int, noun: str) -> int:

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from ecgcore._errors import InputError
 from ecgcore._types import PathLike
-from ecgcore.analysis.leads import best_lead
+from ecgcore.explain.notes import chosen_lead
 from ecgcore.io import Record, read
+from ecgcore.quality.leads import best_lead
 from ecgcore.signal.checks import as_rate, as_signal
 
 Source: TypeAlias = PathLike | Record | ArrayLike
@@ -35,5 +36,5 @@ def as_record(source: Source, fs: float | None, lead: str | None) -> Record:
     best = best_lead(record)
     if best == record.lead:
         return record
-    note = f"Lead {best} was analysed as the best of {len(record.leads)}; --lead chooses another."
-    return replace(record, lead=best, notes=(*record.notes, note))
+    notes = (*record.notes, chosen_lead(best, len(record.leads)))
+    return replace(record, lead=best, notes=notes)

@@ -1,7 +1,7 @@
 """An analysis as versioned JSON."""
 
-import base64
 import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,11 @@ import pandas as pd
 
 from ecgcore._model import model_from_dict, model_to_dict
 from ecgcore._stored import read_document, write_document
-from ecgcore._types import PathLike
-from ecgcore.analysis.evidence import Evidence
-from ecgcore.analysis.summary import LABELS
+from ecgcore._threads import map_ahead
+from ecgcore._types import PathLike, Table
+from ecgcore.analysis.columns import listed, packed, type_of, unpack_table
+from ecgcore.analysis.evidence import Evidence, row_count
+from ecgcore.vocabulary import LABELS
 
 OVERVIEW = {
     "name": str,
@@ -28,27 +30,27 @@ TABLES = {
     "windows": {"start": "float64", "end": "float64", "heart_rate": "float64", "rhythm": "text"},
     "episodes": {"start": "float64", "end": "float64", "kind": "text"},
 }
-_VERSION = 1
-# Fourteen days of beats take about 700 MB.
+# Version 2 adds packed columns, so one reader serves both.
+_VERSION = 2
+# Fourteen days of beats took about 1,000 MB in version 1.
 _MAX_MB = 4096
-_COLUMN_TYPES = ("bool", "int64", "Int64", "float64", "text")
+# Up to about two hours of beats stay lists that any JSON reader can use.
+_MOST_LISTED_ROWS = 10_000
 
 
 def save(
     path: PathLike, overview: dict[str, Any], tables: dict[str, pd.DataFrame], evidence: Evidence
 ) -> None:
     """Write an analysis."""
-    body = {
-        **overview,
-        **{name: _table_to_dict(table) for name, table in tables.items()},
-        "evidence": {
-            "beats": _table_to_dict(evidence.beats, packed=True),
-            "windows": _table_to_dict(evidence.windows, packed=True),
-            "findings": evidence.findings,
-            "beat_model": model_to_dict(evidence.beat_model),
-            "rhythm_model": model_to_dict(evidence.rhythm_model),
-        },
+    kept = {
+        "beats": _packed(evidence.beats),
+        "windows": _packed(evidence.windows),
+        "findings": evidence.findings,
+        "beat_model": model_to_dict(evidence.beat_model),
+        "rhythm_model": model_to_dict(evidence.rhythm_model),
     }
+    stored = {name: _stored(table) for name, table in tables.items()}
+    body = {**overview, **stored, "evidence": iter(kept.items())}
     write_document(path, "analysis", _VERSION, body)
 
 
@@ -63,16 +65,18 @@ def load(path: PathLike) -> tuple[dict[str, Any], Evidence]:
         for name, required in TABLES.items():
             if any(stored[name][column]["type"] != kind for column, kind in required.items()):
                 raise ValueError(f"a column of {name} has the wrong type")
-            fields[name] = _table_from_dict(stored[name])
+            fields[name] = _frame(stored[name])
         kept = stored["evidence"]
         evidence = Evidence(
-            _table_from_dict(kept["beats"]),
-            _table_from_dict(kept["windows"]),
+            _arrays(kept["beats"]),
+            _arrays(kept["windows"]),
             dict(kept["findings"]),
             model_from_dict(kept["beat_model"]),
             model_from_dict(kept["rhythm_model"]),
         )
-        if any(len(fields[name]) != len(getattr(evidence, name)) for name in ("beats", "windows")):
+        if any(
+            len(fields[name]) != row_count(getattr(evidence, name)) for name in ("beats", "windows")
+        ):
             raise ValueError("its tables and their evidence differ in length")
         return fields, evidence
 
@@ -88,39 +92,25 @@ def _check_figures(fields: dict[str, Any]) -> None:
         raise ValueError("a note is not text")
 
 
-def _table_to_dict(table: pd.DataFrame, *, packed: bool = False) -> dict[str, Any]:
-    """Store by column. Packed floats are a quarter of the size, for tables that no one reads."""
-    columns: dict[str, Any] = {}
-    for name, column in table.items():
-        kind = {"b": "bool", "i": "int64", "u": "int64", "f": "float64"}.get(column.dtype.kind)
-        if kind == "float64" and packed:
-            columns[str(name)] = _pack(column.to_numpy(np.float64))
-            continue
-        kind = "Int64" if isinstance(column.dtype, pd.Int64Dtype) else kind or "text"
-        values = column.astype(object).where(column.notna(), None).tolist()
-        columns[str(name)] = {"type": kind, "values": values}
-    return columns
+def _stored(table: pd.DataFrame) -> Iterator[tuple[str, Any]]:
+    columns = {str(name): column for name, column in table.items()}
+    if len(table) > _MOST_LISTED_ROWS:
+        return _packed(columns)
+    return ((name, listed(column)) for name, column in columns.items())
 
 
-def _pack(values: Any) -> dict[str, str]:
-    with np.errstate(over="ignore"):
-        kind = "<f4" if np.array_equal(values.astype("<f4"), values, equal_nan=True) else "<f8"
-    return {"type": kind, "base64": base64.b64encode(values.astype(kind).tobytes()).decode()}
+def _packed(columns: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    first = next(iter(columns), None)
+    has_origins = first == "sample" and type_of(columns["sample"]) == "int64"
+    origins = np.asarray(columns["sample"], np.int64) if has_origins else None
+    return map_ahead(lambda name: (name, packed(columns[name], origins)), columns)
 
 
-def _table_from_dict(stored: dict[str, Any]) -> pd.DataFrame:
-    columns: dict[str, Any] = {}
-    for name, column in stored.items():
-        kind = column["type"]
-        if kind in ("<f4", "<f8"):
-            raw = base64.b64decode(column["base64"], validate=True)
-            columns[name] = np.frombuffer(raw, kind).astype(np.float64)
-        elif kind in _COLUMN_TYPES:
-            if not isinstance(column["values"], list):
-                raise ValueError(f"column {name!r} is not a list")
-            columns[name] = pd.Series(column["values"], dtype=str if kind == "text" else kind)
-        else:
-            raise ValueError(f"column {name!r} has an unknown type")
-    if len({len(column) for column in columns.values()}) > 1:
-        raise ValueError("a table's columns differ in length")
-    return pd.DataFrame(columns)
+def _frame(stored: Mapping[str, Any]) -> pd.DataFrame:
+    columns = unpack_table(stored)
+    reals = {name: np.float64 for name in columns if stored[name]["type"] == "float64"}
+    return pd.DataFrame(columns, copy=False).astype(reals)
+
+
+def _arrays(stored: Mapping[str, Any]) -> Table:
+    return {name: np.asarray(column) for name, column in unpack_table(stored).items()}

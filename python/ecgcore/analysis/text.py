@@ -1,48 +1,40 @@
 """An analysis in words, for the terminal and the notebook."""
 
-from typing import TYPE_CHECKING
+from typing import Any
+
+import pandas as pd
 
 from ecgcore._errors import printable
-from ecgcore.analysis.summary import LABELS
-from ecgcore.analysis.wording import span
+from ecgcore.explain.wording import span
+from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, Urgency, kinds_of
 
-if TYPE_CHECKING:
-    from ecgcore.analysis.result import Analysis
-
-_SHORT_NAMES = {"af": "AF", "lbbb": "LBBB", "rbbb": "RBBB", "infarction": "infarction pattern"}
-_SHORT_KINDS = {
-    "af": "AF",
-    "svt": "SVT",
-    "vt": "VT",
-    "vf": "VF",
-    "v_run": "ventricular run",
-    "s_run": "supraventricular run",
-}
-_ROUTINE_KINDS = ["sinus", "bradycardia", "tachycardia", "paced", "other"]
+_SHORT_KINDS = {name: kind.short for name, kind in KINDS.items() if kind.short}
 
 
-def heading(result: "Analysis") -> str:
+def heading(overview: dict[str, Any]) -> str:
     """Name the recording, its lead, length and rate."""
-    facts = [f"lead {result.lead}"] if result.lead else []
-    facts += [f"{span(result.duration)} at {result.fs:g} Hz"]
-    facts += [] if result.calibrated else ["uncalibrated"]
-    return printable(f"{result.name or 'ECG'}: {', '.join(facts)}")
+    facts = [f"lead {overview['lead']}"] if overview["lead"] else []
+    facts += [f"{span(overview['duration'])} at {overview['fs']:g} Hz"]
+    facts += [] if overview["calibrated"] else ["uncalibrated"]
+    return printable(f"{overview['name'] or 'ECG'}: {', '.join(facts)}")
 
 
-def overview_rows(result: "Analysis") -> list[tuple[str, str]]:
+def overview_rows(
+    overview: dict[str, Any], windows: pd.DataFrame, episodes: pd.DataFrame
+) -> list[tuple[str, str]]:
     """Return the summary as (topic, text) rows, without those that have nothing to say."""
-    summary = result.summary
+    summary = overview["summary"]
 
     def figures(**templates: str) -> str:
         known = {key: text for key, text in templates.items() if summary.get(key) is not None}
         return ", ".join(text.format(summary[key]) for key, text in known.items())
 
     classes = ", ".join(f"{label} {summary[f'beats_{label}']:,}" for label in LABELS)
-    seconds = (result.windows["end"] - result.windows["start"]).groupby(result.windows["rhythm"])
-    shares = (100 * seconds.sum() / result.duration).sort_values(ascending=False)
+    seconds = (windows["end"] - windows["start"]).groupby(windows["rhythm"])
+    shares = (100 * seconds.sum() / overview["duration"]).sort_values(ascending=False)
     shares = shares.rename(_SHORT_KINDS)
-    kinds = result.episodes["kind"]
-    events = kinds[~kinds.isin(_ROUTINE_KINDS)].value_counts().rename(_SHORT_KINDS)
+    kinds = episodes["kind"]
+    events = kinds[~kinds.isin(kinds_of(Urgency.ROUTINE))].value_counts().rename(_SHORT_KINDS)
     rows = [
         ("Analysable", span(summary["analysable_s"])),
         (
@@ -70,15 +62,16 @@ def overview_rows(result: "Analysis") -> list[tuple[str, str]]:
             "Variability",
             figures(sdnn_ms="SDNN {:.0f} ms", rmssd_ms="RMSSD {:.0f} ms", pnn50="pNN50 {:.1f}%"),
         ),
-        ("Findings", _findings(result.findings)),
-        *(("Note", printable(note)) for note in result.notes),
+        ("Findings", _findings(overview["findings"])),
+        *(("Note", printable(note)) for note in overview["notes"]),
     ]
     return [(topic, text) for topic, text in rows if text]
 
 
 def _findings(findings: dict[str, float]) -> str:
-    given = [f"{name} {findings[key]:.2f}" for key, name in _SHORT_NAMES.items() if key in findings]
-    absent = [name for key, name in _SHORT_NAMES.items() if key not in findings]
+    names = {key: finding.short for key, finding in FINDINGS.items()}
+    given = [f"{name} {findings[key]:.2f}" for key, name in names.items() if key in findings]
+    absent = [name for key, name in names.items() if key not in findings]
     parts = [f"probability of {', '.join(given)}"] if given else []
     parts += [f"not assessed: {', '.join(absent)}"] if absent else []
     return "; ".join(parts)

@@ -18,13 +18,13 @@ from ecgcore._errors import InputError
 from ecgcore._model import Model, as_model, model_to_dict
 from ecgcore._progress import track
 from ecgcore._types import PathLike
-from ecgcore.analysis.wording import FINDING_NAMES
 from ecgcore.batch.folder import SUMMARY_FIRST_COLUMNS, SUMMARY_NAME, OutputFolder
 from ecgcore.batch.inputs import find_recordings, identity, parts_of
 from ecgcore.batch.job import Job, Outcome, Settings, work
 from ecgcore.batch.workers import work_all
-from ecgcore.io.writing import write_table
+from ecgcore.io.csv_writer import write_table
 from ecgcore.signal.checks import as_rate
+from ecgcore.vocabulary import FINDINGS
 
 _FACTS = ("lead", "fs", "duration", "calibrated")
 
@@ -126,7 +126,7 @@ class Batch:
     def summarise(self) -> pd.DataFrame:
         """Return the summary table, and write it if there is an output folder."""
         table = pd.DataFrame([_row(job, self._outcomes[job]) for job in self.jobs])
-        last = [*(f"probability_{finding}" for finding in FINDING_NAMES), "notes"]
+        last = [*(f"probability_{finding}" for finding in FINDINGS), "notes"]
         columns = dict.fromkeys([*SUMMARY_FIRST_COLUMNS, *_FACTS, "beats", *table])
         table = table.reindex(columns=[*(c for c in columns if c not in last), *last])
         counts = [column for column in table if str(column).startswith("beats")]

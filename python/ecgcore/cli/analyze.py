@@ -105,7 +105,7 @@ def _run(batch: "Batch", jobs: int, *, as_json: bool) -> tuple[list[str], list[s
 
 
 def _print_table(table: "pd.DataFrame") -> None:
-    from ecgcore.analysis.wording import DISCLAIMER
+    from ecgcore.explain.wording import DISCLAIMER
 
     if table.empty:
         return

@@ -38,7 +38,7 @@ def command(
     """
     import pandas as pd
 
-    from ecgcore.io.writing import write_table
+    from ecgcore.io.csv_writer import write_table
 
     trained = Model.load(model)
     if output:

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from ecgcore._errors import InputError
 from ecgcore._types import Floats, Ints
+from ecgcore.vocabulary import LABELS
 
 TOLERANCE_S = 0.15
-_CLASSES = list("NSVFQ")
+_CLASSES = list(LABELS)
 
 
 def match_beats(

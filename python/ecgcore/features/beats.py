@@ -39,5 +39,6 @@ def beat_features(
     True
     """
     samples = as_signal(signal)
-    rows = _core.beats.features(samples, as_rate(fs), as_beats(beats, len(samples)), bool(stream))
-    return pd.DataFrame(rows, columns=list(_core.beats.FEATURES), copy=False)
+    meter = (_core.beats.StreamMeter if stream else _core.beats.Meter)(as_rate(fs))
+    rows = meter.push(samples, as_beats(beats, len(samples)), last=True)
+    return pd.DataFrame(rows, columns=list(_core.beats.FEATURES), dtype=float)

@@ -7,35 +7,19 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Protocol
 
-import numpy as np
 import pandas as pd
 
-from ecgcore._errors import InputError, printable
+from ecgcore._errors import InputError
 from ecgcore._files import atomic_write
 from ecgcore._types import PathLike
+from ecgcore.io.annotations import annotation_bytes
+from ecgcore.io.csv_writer import write_table
 
 # Long enough not to be the endings of anyone's own files, so that none of those is replaced.
 ENDINGS = (".beats.csv", ".windows.csv", ".episodes.csv", ".analysis.json", ".ecgcore")
 _ANNOTATOR = "ecgcore"
 _RECORDING_SUFFIX = re.compile(r"(\.[a-z]\w{0,3})?(\.gz)?$", re.IGNORECASE)
 _LONGEST_NAME = 60
-_DECIMALS = 6
-# A spreadsheet runs a cell that starts so; some split cells at semicolons, too.
-_FORMULA_START = re.compile(r"(^(?=[\s\"]*[=+\-@])|;(?=\"*[=+\-@]))")
-# PhysioNet's codes, but for TACH and OTHER, which it has none for.
-_RHYTHM_CODES = {
-    "sinus": "(N",
-    "bradycardia": "(SBR",
-    "tachycardia": "(TACH",
-    "af": "(AFIB",
-    "svt": "(SVTA",
-    "vt": "(VT",
-    "vf": "(VF",
-    "paced": "(P",
-    "other": "(OTHER",
-    "asystole": "(ASYS",
-    "unreadable": "(NOISE",
-}
 
 
 class _Result(Protocol):
@@ -124,51 +108,9 @@ def write_files(result: _Result, folder: Path, name: str) -> None:
     write_table(result.windows, folder / f"{name}.windows.csv")
     write_table(result.episodes, folder / f"{name}.episodes.csv")
     result.save(folder / f"{name}.analysis.json")
-    _write_annotations(result, folder, name)
-
-
-def write_table(table: pd.DataFrame, path: PathLike) -> None:
-    """Write CSV in which no text can act as a spreadsheet's formula."""
-    safe = table.round(_DECIMALS)
-    for title, column in table.items():
-        if column.dtype.kind not in "biuf":
-            safe[title] = column.map({cell: _as_text(cell) for cell in column.dropna().unique()})
-    text = safe.to_csv(index=False, lineterminator="\n")
-    with atomic_write(path) as file:
-        # Without a byte-order mark, Excel reads UTF-8 as the local code page.
-        file.write(text if text.isascii() else "\ufeff" + text)
+    with atomic_write(folder / f"{name}.{_ANNOTATOR}", binary=True) as file:
+        file.write(annotation_bytes(result.beats, result.windows, result.episodes, result.fs))
 
 
 def _safe(name: str) -> str:
     return re.sub(r"[^\w-]", "_", name)[:_LONGEST_NAME] or "ecg"
-
-
-def _as_text(cell: object) -> object:
-    if not isinstance(cell, str):
-        return cell
-    return _FORMULA_START.sub(r"\1'", printable(cell, " "))
-
-
-def _write_annotations(result: _Result, folder: Path, name: str) -> None:
-    import wfdb
-
-    rhythms = result.windows["rhythm"]
-    changes = result.windows[rhythms != rhythms.shift()]
-    starts = np.round(changes["start"].to_numpy(np.float64) * result.fs).astype(np.int64)
-    samples = np.concatenate([starts, result.beats["sample"].to_numpy(np.int64)])
-    symbols = ["+"] * len(starts) + result.beats["label"].tolist()
-    notes = [_RHYTHM_CODES[rhythm] for rhythm in changes["rhythm"]] + [""] * len(result.beats)
-    if not len(samples):
-        # wfdb refuses to write no annotations; this is the format's end mark.
-        (folder / f"{name}.{_ANNOTATOR}").write_bytes(b"\0\0")
-        return
-    order = np.argsort(samples, kind="stable")
-    wfdb.wrann(
-        name,
-        _ANNOTATOR,
-        samples[order],
-        symbol=[symbols[i] for i in order],
-        aux_note=[notes[i] for i in order],
-        fs=result.fs,
-        write_dir=str(folder),
-    )

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ecgcore._threads import map_ahead
 from ecgcore._types import Floats, Ints
+from ecgcore.io.samples import Samples
 
 # A large square of ECG paper is 5 mm: 0.2 s at 25 mm/s, and 0.5 mV at 10 mm/mV.
 SQUARE_S = 0.2
@@ -26,24 +28,32 @@ def extremes(values: Floats, block: int) -> Ints:
     """
     if block <= 2:
         return np.arange(len(values))
-    parts = [np.empty(0, np.int64)]
-    stride = max(_CHUNK_SAMPLES // block, 1) * block
-    for start in range(0, len(values), stride):
-        chunk = values[start : start + stride]
-        rows = np.append(chunk, np.full(-len(chunk) % block, np.nan)).reshape(-1, block)
-        finite = np.isfinite(rows)
-        low = np.where(finite, rows, np.inf).argmin(axis=1)
-        high = np.where(finite, rows, -np.inf).argmax(axis=1)
-        pairs = np.column_stack([np.minimum(low, high), np.maximum(low, high)])
-        parts.append((pairs + start + block * np.arange(len(rows))[:, None]).ravel())
-    return np.concatenate(parts)
+    rows = np.append(values, np.full(-len(values) % block, np.nan)).reshape(-1, block)
+    finite = np.isfinite(rows)
+    low = np.where(finite, rows, np.inf).argmin(axis=1)
+    high = np.where(finite, rows, -np.inf).argmax(axis=1)
+    pairs = np.column_stack([np.minimum(low, high), np.maximum(low, high)])
+    return np.asarray(pairs + block * np.arange(len(rows))[:, None]).ravel()
 
 
-def thinned(signal: Floats, start: int, stop: int, columns: int) -> tuple[Ints, Floats]:
+def outline(signal: Samples, start: int, stop: int, block: int) -> tuple[Ints, Floats]:
+    """Return the positions and values of a stretch's `extremes`, reading it a piece at a time."""
+    stop, stride = min(stop, len(signal)), max(_CHUNK_SAMPLES // max(block, 1), 1) * max(block, 1)
+
+    def of_piece(first: int) -> tuple[Ints, Floats]:
+        piece = signal[first : max(first, min(first + stride, stop))]
+        places = extremes(piece, block)
+        return first + places, piece[places]
+
+    firsts = range(start, max(stop, start + 1), stride)
+    samples, values = zip(*map_ahead(of_piece, firsts), strict=True)
+    return np.concatenate(samples), np.concatenate(values)
+
+
+def thinned(signal: Samples, start: int, stop: int, columns: int) -> tuple[Ints, Floats]:
     """Return the samples that `columns` pixels can show of a stretch, with NaN in gaps."""
     start, stop = max(start, 0), max(stop, 0)
-    samples = start + extremes(signal[start:stop], (stop - start) // columns)
-    values = signal[samples]
+    samples, values = outline(signal, start, stop, (stop - start) // columns)
     return samples, np.where(np.isfinite(values), values, np.nan)
 
 

@@ -8,6 +8,7 @@ from matplotlib.patches import Patch
 from ecgcore._errors import InputError
 from ecgcore.analysis.result import Analysis
 from ecgcore.io import Record
+from ecgcore.io.samples import samples_of
 from ecgcore.plot import axes, style
 from ecgcore.plot.geometry import SQUARE_S, Paper, beats_between, thinned, wave_spans
 
@@ -49,10 +50,10 @@ def strip(
         raise InputError(
             "there is no signal to draw; give a Record, or an Analysis straight from analyze"
         )
-    first, stop = axes.stretch(len(record.signal), record.fs, start, duration)
+    first, stop = axes.stretch(len(samples_of(record)), record.fs, start, duration)
     end = stop / record.fs
     on_paper = end - start <= _PAPER_S
-    samples, values = thinned(record.signal, first, stop, axes.COLUMNS)
+    samples, values = thinned(samples_of(record), first, stop, axes.COLUMNS)
     # The top square is kept for the labels, and half of the lowest for the wave marks.
     paper = Paper.fit(values, _SQUARES_HIGH[1] - 2, record.calibrated)
     wide, high = (end - start) / SQUARE_S, max(paper.height + 2, _SQUARES_HIGH[0])
@@ -116,7 +117,9 @@ def _mark_waves(ax: Axes, record: Record, beats: pd.DataFrame) -> None:
         spans = wave_spans(beats, wave)
         for first, last in spans:
             times = np.arange(first, last + 1) / record.fs
-            ax.plot(times, record.signal[first : last + 1], color=colour, linewidth=1.3, zorder=4)
+            ax.plot(
+                times, samples_of(record)[first : last + 1], color=colour, linewidth=1.3, zorder=4
+            )
             ax.axvspan(times[0], times[-1], 0, 0.018, color=colour, linewidth=0)
         if len(spans):
             marks.append((Patch(color=colour), wave))

@@ -8,10 +8,11 @@ from markupsafe import Markup
 
 from ecgcore._types import Floats, Strings
 from ecgcore.analysis.result import Analysis
-from ecgcore.analysis.wording import KIND_NAMES, clock
+from ecgcore.explain.wording import clock
 from ecgcore.plot import style
 from ecgcore.plot.geometry import clock_ticks, merge_spans, round_up
 from ecgcore.report import svg
+from ecgcore.vocabulary import KINDS
 
 _LANE = 19  # drawing units
 _MARGIN = 10
@@ -175,7 +176,7 @@ def _lanes(analysis: Analysis, compact: bool) -> dict[str, dict[str, Floats]]:
     if compact:
         lanes = {"Rhythm": {style.KIND_COLOURS[kind]: kinds[kind] for kind in reversed(kinds)}}
     else:
-        lanes = {KIND_NAMES[kind]: {style.KIND_COLOURS[kind]: kinds[kind]} for kind in kinds}
+        lanes = {KINDS[kind].words: {style.KIND_COLOURS[kind]: kinds[kind]} for kind in kinds}
     for label in "VS":
         times = analysis.beats["time"][analysis.beats["label"] == label].to_numpy(dtype=float)
         if len(times):

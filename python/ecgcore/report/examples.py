@@ -5,17 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ecgcore.analysis.episodes import PAUSE_S
 from ecgcore.analysis.result import Analysis
-from ecgcore.analysis.wording import CLASS_NAMES, KIND_NAMES, clock, span
+from ecgcore.explain.episodes import explain_episode
+from ecgcore.explain.wording import clock, span
 from ecgcore.plot import style
 from ecgcore.plot.geometry import BEAT_SPAN_S
 from ecgcore.report.strips import STRIP_S
+from ecgcore.vocabulary import KINDS, LABELS, Urgency, kinds_of
 
 _LEAD_IN_S = 2.5
-_ROUTINE_KINDS = ("sinus", "unreadable", "gap")
-_CLASS_OF_KIND = dict.fromkeys(["vt", "v_run", "couplet", "bigeminy", "trigeminy"], "V")
-_CLASS_OF_KIND |= dict.fromkeys(["svt", "s_run"], "S")
+_ROUTINE_KINDS = ("sinus", *kinds_of(Urgency.LOST))
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ def choose_examples(analysis: Analysis) -> list[Example]:
             routine.append(longest)
             continue
         events.append(longest)
-        if kind in style.URGENT_KINDS:
+        if kind in kinds_of(Urgency.ALARM, Urgency.URGENT):
             first = episode_example(analysis, int(rows[0]), "The first")
             events += [first] * (abs(first.start - longest.start) >= STRIP_S)
     beats = [example for label in "VSF" if (example := _beat_example(analysis, label))]
@@ -67,27 +66,17 @@ def episode_example(analysis: Analysis, index: int, rank: str = "One") -> Exampl
     count = int((episodes["kind"] == kind).sum())
     caption = f"{rank} of {count:,} · " if count > 1 else ""
     caption += f"{span(end - start)} from {clock(start)}"
-    title, colour = KIND_NAMES[kind], style.KIND_COLOURS[kind]
+    title, colour = KINDS[kind].words, style.KIND_COLOURS[kind]
     return Example(kind, title, colour, caption, reason, _fitted(analysis, shown), (start, end))
 
 
 def _pattern_reason(analysis: Analysis, kind: str, start: float, end: float) -> str:
-    length = span(end - start)
-    if kind == "gap":
-        return f"The recording has no samples for {length}."
-    if kind == "unreadable":
-        return f"The signal is flat for {length}, as when a lead is off."
-    if kind == "pause":
-        return f"No beat for {length}; a pause is any interval over {PAUSE_S:g} s."
-    beats, label = analysis.beats, _CLASS_OF_KIND[kind]
-    members = beats["time"].between(start, end) & (beats["label"] == label)
-    count = int(members.sum())
-    pattern = {
-        "bigeminy": f"Every second beat is V, {count} times in a row.",
-        "trigeminy": f"Every third beat is V, {count} times in a row.",
-    }.get(kind, f"{count} {label} beats in a row, at {60 * (count - 1) / (end - start):.0f}/min.")
-    first = analysis.explain(beat=int(members.to_numpy().argmax()))
-    return f"{pattern} The first of them:\n{first}"
+    if not (label := KINDS[kind].label):
+        return explain_episode(kind, end - start)
+    beats = analysis.beats
+    members = (beats["time"].between(start, end) & (beats["label"] == label)).to_numpy()
+    first = analysis.explain(beat=int(members.argmax()))
+    return explain_episode(kind, end - start, int(members.sum()), first)
 
 
 def _beat_example(analysis: Analysis, label: str) -> Example | None:
@@ -106,7 +95,7 @@ def _beat_example(analysis: Analysis, label: str) -> Example | None:
     count = int(members.sum())
     return Example(
         label,
-        f"{CLASS_NAMES[label]} beat",
+        f"{LABELS[label].words} beat",
         style.CLASS_COLOURS[label],
         f"One of {count:,}, at {clock(time)}" if count > 1 else f"At {clock(time)}",
         analysis.explain(beat=index),

@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ecgcore.analysis.result import Analysis
-from ecgcore.analysis.wording import CLASS_NAMES, FINDING_NAMES, KIND_NAMES, clock, span
+from ecgcore.explain.wording import clock, span
 from ecgcore.plot import style
+from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, Urgency
 
 _ABSENT = "\N{EN DASH}"
 INTERVALS = {"PR": "pr_ms", "QRS": "qrs_ms", "QT": "qt_ms", "QTc": "qtc_ms"}
-# What a reader must not have to look for.
-_ALARMS = ("vf", "vt", "asystole")
 _VARIABILITY = {"SDNN": ("sdnn_ms", "ms"), "RMSSD": ("rmssd_ms", "ms"), "pNN50": ("pnn50", "%")}
 
 
@@ -52,14 +51,14 @@ def overview(analysis: Analysis) -> dict[str, Any]:
         "headlines": _headlines(analysis),
         "measures": [measured(name, summary[key], unit) for name, (key, unit) in units.items()],
         "findings": [
-            (name, analysis.findings.get(key), analysis.explain(finding=key))
-            for key, name in FINDING_NAMES.items()
+            (finding.words, analysis.findings.get(key), analysis.explain(finding=key))
+            for key, finding in FINDINGS.items()
         ],
         "rhythms": _rhythm_shares(analysis),
         "kinds": kinds,
-        "alarms": [kind for kind in kinds if kind.key in _ALARMS],
+        "alarms": [kind for kind in kinds if KINDS[kind.key].urgency is Urgency.ALARM],
         "classes": {
-            label: Figure(CLASS_NAMES[label], f"{summary[f'beats_{label}']:,}", colour=colour)
+            label: Figure(LABELS[label].words, f"{summary[f'beats_{label}']:,}", colour=colour)
             for label, colour in style.CLASS_COLOURS.items()
             if summary[f"beats_{label}"]
         },
@@ -99,7 +98,7 @@ def _headlines(analysis: Analysis) -> list[Figure]:
             (_ABSENT, "") if burden is None else (f"{count:,}", f"{share(burden)} of beats")
         )
         colour = style.CLASS_COLOURS[label] if count else style.INK
-        figures.append(Figure(CLASS_NAMES[label], value, "", detail, colour))
+        figures.append(Figure(LABELS[label].words, value, "", detail, colour))
     af, pause = summary["af_burden"], summary["longest_pause_s"]
     value, detail = (_ABSENT, "") if af is None else (share(af), "of analysable time")
     figures.append(Figure("AF", value, "", detail, style.KIND_COLOURS["af"] if af else style.INK))
@@ -113,7 +112,7 @@ def _rhythm_shares(analysis: Analysis) -> list[tuple[str, str, float]]:
     windows = analysis.windows
     seconds = (windows["end"] - windows["start"]).groupby(windows["rhythm"], observed=True).sum()
     return [
-        (KIND_NAMES[str(kind)], style.KIND_COLOURS[str(kind)], 100 * (time / seconds.sum()))
+        (KINDS[str(kind)].words, style.KIND_COLOURS[str(kind)], 100 * (time / seconds.sum()))
         for kind, time in seconds[seconds > 0].sort_values(ascending=False).items()
     ]
 
@@ -125,5 +124,5 @@ def _kinds(analysis: Analysis) -> list[Kind]:
         if kind != "sinus" and len(own):
             lengths = own["end"] - own["start"]
             times = span(lengths.sum()), span(lengths.max()), clock(own["start"].min())
-            kinds.append(Kind(kind, KIND_NAMES[kind], colour, len(own), *times))
+            kinds.append(Kind(kind, KINDS[kind].words, colour, len(own), *times))
     return kinds

@@ -10,7 +10,7 @@ from ecgcore._errors import InputError
 from ecgcore._files import atomic_write
 from ecgcore._types import PathLike
 from ecgcore.analysis.result import Analysis
-from ecgcore.analysis.wording import DISCLAIMER
+from ecgcore.explain.wording import DISCLAIMER
 from ecgcore.report import charts, strips
 from ecgcore.report.examples import choose_examples
 from ecgcore.report.figures import overview, share

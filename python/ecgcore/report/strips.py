@@ -7,8 +7,10 @@ import pandas as pd
 from markupsafe import Markup
 
 from ecgcore._types import Floats, Ints
-from ecgcore.analysis.wording import clock
+from ecgcore.explain.wording import clock
 from ecgcore.io import Record
+from ecgcore.io.excerpts import gather
+from ecgcore.io.samples import Samples, samples_of
 from ecgcore.plot import style
 from ecgcore.plot.geometry import SQUARE_S, Paper, beats_between, clock_ticks, thinned
 from ecgcore.report import svg
@@ -41,7 +43,7 @@ def strip(
         return (time - start) / STRIP_S * width
 
     first, stop = round(start * record.fs), round((start + STRIP_S) * record.fs)
-    samples, values = thinned(record.signal, first, stop, int(width))
+    samples, values = thinned(samples_of(record), first, stop, int(width))
     # The top square is kept for the labels.
     paper = Paper.fit(values, _STRIP_SQUARES[1] - 1.5, record.calibrated)
     height = max(np.ceil(paper.height + 1.5), _STRIP_SQUARES[0]) * _SQUARE
@@ -88,11 +90,15 @@ def typical_beats(record: Record, beats: pd.DataFrame) -> list[TypicalBeat]:
     """Draw each class's median beat within its 10th to 90th percentile, all at one scale."""
     before, after = (round(time * record.fs) for time in _TYPICAL_SPAN_S)
     offsets = np.arange(before, after + 1, max(int(record.fs // 250), 1))
-    classes = {label: beats[beats["label"] == label] for label in style.CLASS_COLOURS}
+    classes = {
+        label: beats.loc[beats["label"] == label, ["sample", "qrs_ms"]]
+        for label in style.CLASS_COLOURS
+    }
     shapes = {
         label: shape
         for label, rows in classes.items()
-        if (shape := _percentiles(record.signal, rows["sample"].to_numpy(), offsets)) is not None
+        if (shape := _percentiles(samples_of(record), rows["sample"].to_numpy(), offsets))
+        is not None
     }
     if not shapes:
         return []
@@ -119,10 +125,10 @@ def typical_beats(record: Record, beats: pd.DataFrame) -> list[TypicalBeat]:
     return drawn
 
 
-def _percentiles(signal: Floats, samples: Ints, offsets: Ints) -> Floats | None:
+def _percentiles(signal: Samples, samples: Ints, offsets: Ints) -> Floats | None:
     inside = samples[(samples + offsets[0] >= 0) & (samples + offsets[-1] < len(signal))]
     chosen = inside[:: len(inside) // _BEATS_AVERAGED + 1]
-    rows = signal[chosen[:, None] + offsets]
+    rows = gather(signal, chosen[:, None] + offsets)
     rows = rows[np.isfinite(rows).all(axis=1)]
     if not len(rows):
         return None

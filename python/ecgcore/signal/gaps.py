@@ -1,5 +1,7 @@
 """Stretches that hold no signal. A stretch is a row of (start, end), the end excluded."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,7 +9,8 @@ from ecgcore._types import Bools, Floats, Ints
 
 # A live electrode always shows some noise, so a value held this long means lead-off or clipping.
 FLAT_S = 1.5
-_FLAT_STEP_S = 0.1
+
+Stretches = TypeVar("Stretches", Floats, Ints)
 
 
 def runs_of(mask: Bools) -> Ints:
@@ -17,20 +20,26 @@ def runs_of(mask: Bools) -> Ints:
 
 def find_gaps(signal: Floats) -> Ints:
     """Return the stretches of NaN or infinite samples."""
-    return runs_of(~np.isfinite(signal))
+    finite = np.isfinite(signal)
+    return runs_of(~finite[:0] if finite.all() else ~finite)
 
 
 def find_flat(signal: Floats, fs: float) -> Ints:
     """Return the stretches in which one value is held for too long to be an ECG."""
-    step = round(_FLAT_STEP_S * fs)
-    held = signal[1:] == signal[:-1]
-    steps = len(held) // step
-    flat = runs_of(held[: steps * step].reshape(steps, step).all(axis=1)) * step
-    flat[flat == steps * step] = len(signal)
-    return flat[(flat[:, 1] - flat[:, 0] >= FLAT_S * fs) & np.isfinite(signal[flat[:, 0]])]
+    shortest = round(FLAT_S * fs)
+    # Every long enough run holds this many evenly spaced probes, so live signal is hardly read.
+    probes, step = 6, max(shortest // 6, 1)
+    probed = signal[::step]
+    held = runs_of((probed[1:] == probed[:-1]) & np.isfinite(probed[1:]))
+    flat = [np.empty((0, 2), np.int64)]
+    for first, last in held[held[:, 1] - held[:, 0] + 1 >= probes]:
+        start = max((first - 1) * step, 0)
+        runs = start + runs_of(signal[start : (last + 1) * step] == probed[first])
+        flat.append(runs[runs[:, 1] - runs[:, 0] >= shortest])
+    return np.concatenate(flat)
 
 
-def merge(stretches: Floats) -> Floats:
+def merge(stretches: Stretches) -> Stretches:
     """Return the union of stretches, in order; those that touch become one."""
     if not len(stretches):
         return stretches
@@ -46,6 +55,20 @@ def overlaps(
     """Tell which spans from `starts` to `ends` meet one of the ordered, disjoint stretches."""
     begun = np.searchsorted(stretches[:, 0], ends, side="right")
     return np.asarray(begun > np.searchsorted(stretches[:, 1], starts, side="right"))
+
+
+def count_inside(stretches: Ints, starts: Ints, stops: Ints) -> Ints:
+    """Count the samples of each span that lie in one of the ordered, disjoint stretches."""
+    if not len(stretches):
+        return np.zeros(len(starts), np.int64)
+    totals = np.append(0, np.cumsum(stretches[:, 1] - stretches[:, 0]))
+
+    def before(positions: Ints) -> Ints:
+        begun = np.searchsorted(stretches[:, 0], positions)
+        unfinished = np.maximum(stretches[begun - 1, 1] - positions, 0)
+        return np.where(begun > 0, totals[begun] - unfinished, 0)
+
+    return before(stops) - before(starts)
 
 
 def bridge_gaps(signal: Floats) -> Floats:

@@ -1,11 +1,13 @@
 """Wave boundaries, amplitudes and intervals."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ecgcore import _core
-from ecgcore._types import Floats
+from ecgcore._types import Columns, Floats, Ints, Table
 from ecgcore.signal.checks import as_beats, as_rate, as_signal
 
 # In the order of the core's rows, which for the marks is their order in time.
@@ -56,23 +58,32 @@ def delineate(signal: ArrayLike, fs: float, beats: ArrayLike) -> pd.DataFrame:
     True
     """
     values, rate = as_signal(signal), as_rate(fs)
-    mark_rows, measure_rows = _core.waves.delineate(values, rate, as_beats(beats, len(values)))
-    marks = dict(zip(MARKS, mark_rows, strict=True))
-    measures = dict(zip(_MEASURES, measure_rows, strict=True))
+    waves = find_waves(values, rate, as_beats(beats, len(values)))
+    return pd.DataFrame(wave_columns(waves, rate), copy=False)
 
-    def interval_ms(start: str, end: str) -> Floats:
-        found = (marks[start] >= 0) & (marks[end] >= 0)
-        return np.where(found, (marks[end] - marks[start]) * (1000 / rate), np.nan)
 
-    qt_ms = interval_ms("qrs_on", "t_off")
-    rr_s = np.where(measures["rr_ms"] > 0, measures["rr_ms"] / 1000, np.nan)
-    columns = {
-        **{name: pd.arrays.IntegerArray(row, row < 0) for name, row in marks.items()},
-        **measures,
-        "pr_ms": interval_ms("p_on", "qrs_on"),
-        "qrs_ms": interval_ms("qrs_on", "qrs_off"),
+def find_waves(signal: Floats, fs: float, beats: Ints) -> Table:
+    """Return each beat's marks, which are negative if absent, and its amplitudes."""
+    marks, measures = _core.waves.delineate(signal, fs, beats)
+    return dict(zip((*MARKS, *_MEASURES), (*marks, *measures), strict=True))
+
+
+def wave_columns(waves: Columns, fs: float) -> dict[str, Any]:
+    """Return the columns of `delineate`, given those of `find_waves`."""
+    qt_ms = interval_ms(waves, "qrs_on", "t_off", fs)
+    rr_s = np.where(waves["rr_ms"] > 0, waves["rr_ms"] / 1000, np.nan)
+    return {
+        **{name: pd.arrays.IntegerArray(waves[name], waves[name] < 0) for name in MARKS},
+        **{name: waves[name] for name in _MEASURES},
+        "pr_ms": interval_ms(waves, "p_on", "qrs_on", fs),
+        "qrs_ms": interval_ms(waves, "qrs_on", "qrs_off", fs),
         "qt_ms": qt_ms,
         "qtc_ms": qt_ms / np.cbrt(rr_s),
-        "st_ms": interval_ms("qrs_off", "t_on"),
+        "st_ms": interval_ms(waves, "qrs_off", "t_on", fs),
     }
-    return pd.DataFrame(columns, copy=False)
+
+
+def interval_ms(waves: Columns, start: str, end: str, fs: float) -> Floats:
+    """Return the time between two marks of `find_waves`; NaN where either is absent."""
+    found = (waves[start] >= 0) & (waves[end] >= 0)
+    return np.where(found, (waves[end] - waves[start]) * (1000 / fs), np.nan)

@@ -10,16 +10,17 @@ import pandas as pd
 
 from ecgcore._types import Floats, Ints
 from ecgcore.analysis.result import Analysis
-from ecgcore.analysis.wording import KIND_NAMES
 from ecgcore.io import Record
+from ecgcore.io.samples import samples_of
 from ecgcore.plot import style
-from ecgcore.plot.geometry import beats_between, extremes, merge_spans, wave_spans
+from ecgcore.plot.geometry import beats_between, extremes, merge_spans, outline, wave_spans
 from ecgcore.viewer.reference import Reference
+from ecgcore.vocabulary import KINDS
 
 # A layer is the columns of one data source in figure.py.
 Layer = dict[str, list[Any]]
 
-_OUTLINE_BLOCK = 256
+_OUTLINE_BLOCK = 512
 # The scales, in pixels per second, from which each kind of detail is legible.
 _WINDOWS_FROM = 2
 _CAPTIONS_FROM = 18
@@ -68,21 +69,22 @@ class Scene:
     @cached_property
     def _outline(self) -> tuple[Ints, Floats]:
         """The signal's extremes, from which wide views are thinned further without rereading it."""
-        samples = extremes(self.record.signal, _OUTLINE_BLOCK)
-        return samples, self.record.signal[samples]
+        signal = samples_of(self.record)
+        return outline(signal, 0, len(signal), _OUTLINE_BLOCK)
 
     def _trace(self, start: float, end: float, columns: int) -> Layer:
-        signal, fs = self.record.signal, self.record.fs
+        signal, fs = samples_of(self.record), self.record.fs
         # Blocks of a power of two, counted from the start, keep the trace still while it is panned.
         block = 1 << max(int(np.log2((end - start) * fs / columns)), 0)
         first, stop = max(int(start * fs), 0) // block * block, max(int(end * fs) + 2, 0)
         if block < 2 * _OUTLINE_BLOCK:
-            samples = first + extremes(signal[first:stop], block)
+            samples, values = outline(signal, first, stop, block)
         else:
             part = slice(2 * first // _OUTLINE_BLOCK, 2 * (stop // _OUTLINE_BLOCK + 1))
-            samples, values = self._outline
-            samples = samples[part][extremes(values[part], 2 * block // _OUTLINE_BLOCK)]
-        return {"x": (samples / fs).round(5).tolist(), "y": _finite(signal[samples])}
+            samples, values = self._outline[0][part], self._outline[1][part]
+            places = extremes(values, 2 * block // _OUTLINE_BLOCK)
+            samples, values = samples[places], values[places]
+        return {"x": (samples / fs).round(5).tolist(), "y": _finite(values)}
 
     def _waves(self, beats: pd.DataFrame) -> Layer:
         spans = {wave: wave_spans(beats, wave) for wave in style.WAVE_COLOURS}
@@ -123,7 +125,7 @@ def _window_layers(windows: pd.DataFrame, scale: float) -> dict[str, Layer]:
         bars["colour"] += [style.KIND_COLOURS[kind]] * len(starts)
     named = windows if scale >= _CAPTIONS_FROM else windows[:0]
     captions = [
-        KIND_NAMES[rhythm] + ("" if pd.isna(rate) else f", {rate:.0f}/min")
+        KINDS[rhythm].words + ("" if pd.isna(rate) else f", {rate:.0f}/min")
         for rhythm, rate in zip(named["rhythm"], named["heart_rate"], strict=True)
     ]
     return {

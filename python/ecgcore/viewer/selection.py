@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ecgcore._types import Floats
-from ecgcore.analysis.wording import CLASS_NAMES, KIND_NAMES, chance, clock, span
+from ecgcore.explain.wording import chance, clock, span
 from ecgcore.plot import style
 from ecgcore.plot.geometry import BEAT_SPAN_S
 from ecgcore.report.examples import episode_example
 from ecgcore.report.figures import INTERVALS, Figure, measured
 from ecgcore.viewer.scene import Scene
+from ecgcore.vocabulary import KINDS, LABELS
 
 _LEVELS = {"R height": "r_amp", "ST level": "st_level"}
 
@@ -53,7 +54,7 @@ def step(scene: Scene, kind: str, time: float, forward: bool, row: int | None) -
         return _disagreement(scene, float(found[0])) if len(found) else None
     if kind in ("beat", "ectopic"):
         describe, times = beat, _times(analysis.beats, "time")
-        wanted = analysis.beats["label"].isin(list("NSVFQ" if kind == "beat" else "SVF")).to_numpy()
+        wanted = analysis.beats["label"].isin(list(LABELS if kind == "beat" else "SVF")).to_numpy()
     elif kind == "window":
         describe, times = window, _times(analysis.windows, "start")
         wanted = np.ones(len(times), dtype=bool)
@@ -86,7 +87,7 @@ def beat(scene: Scene, index: int) -> Selection:
         subtitle += f" · reference: {scene.reference.symbol_of_beat[index] or 'no beat'}"
     start = time + max(BEAT_SPAN_S[0], np.nan_to_num(-0.45 * before, nan=-1))
     end = time + min(BEAT_SPAN_S[1], np.nan_to_num(0.65 * after, nan=1))
-    title, colour = f"{CLASS_NAMES[row['label']]} beat", style.CLASS_COLOURS[row["label"]]
+    title, colour = f"{LABELS[row['label']].words} beat", style.CLASS_COLOURS[row["label"]]
     reason = analysis.explain(beat=index)
     return Selection("beat", index, time, start, end, title, subtitle, colour, reason, measurements)
 
@@ -99,7 +100,7 @@ def window(scene: Scene, index: int) -> Selection:
     subtitle = f"Window {index}, {clock(start)} to {clock(end)}"
     subtitle += f" · confidence {chance(row['confidence'])}"
     measurements = [measured("Rate", row["heart_rate"], "/min"), *_beat_counts(scene, start, end)]
-    title, colour = KIND_NAMES[rhythm], style.KIND_COLOURS[rhythm]
+    title, colour = KINDS[rhythm].words, style.KIND_COLOURS[rhythm]
     reason = analysis.explain(window=index)
     return Selection(
         "window", index, start, start, end, title, subtitle, colour, reason, measurements
@@ -114,7 +115,7 @@ def episode(scene: Scene, index: int) -> Selection:
     alike = (episodes["kind"] == kind).to_numpy()
     subtitle = f"Episode {alike[: index + 1].sum()} of {alike.sum()}, from {clock(start)}"
     measurements = [Figure("Length", span(end - start)), *_beat_counts(scene, start, end + 1e-6)]
-    title, colour = KIND_NAMES[kind], style.KIND_COLOURS[kind]
+    title, colour = KINDS[kind].words, style.KIND_COLOURS[kind]
     reason = episode_example(scene.analysis, index).reason
     return Selection(
         "episode", index, start, start, end, title, subtitle, colour, reason, measurements

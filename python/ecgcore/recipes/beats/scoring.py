@@ -10,15 +10,16 @@ import pandas as pd
 from ecgcore._model import Model
 from ecgcore._progress import track
 from ecgcore._types import Floats
-from ecgcore.analysis.beats import label_beats
 from ecgcore.datasets import beats as dataset
 from ecgcore.datasets.annotated import PACED, Annotated
 from ecgcore.evaluation import Evaluation, beat_confusion, class_scores
 from ecgcore.evaluation.metrics import percent, with_interval
 from ecgcore.features.beats import beat_features
+from ecgcore.interpret.labels import label_beats
 from ecgcore.recipes.beats.training import FEATURES, RULES, fit_rules, weighted_sample
+from ecgcore.vocabulary import LABELS
 
-_CLASSES = list("NSVFQ")
+_CLASSES = list(LABELS)
 _FOLDS = 5
 _S_HEAVY_PATIENT = "mitdb/232"  # holds three quarters of DS2's S beats
 _CONFIDENCE_BINS = [0, 0.5, 0.7, 0.9, 0.99, 1]
@@ -44,7 +45,9 @@ def evaluate(data: Path, model: Model | None, *, start_s: float = 0.0) -> Evalua
         detected[annotated.patient] = detected.get(annotated.patient, 0) + table
     beats = pd.concat(frames, ignore_index=True)
     beats = beats[beats["time"] >= start_s]
-    labelled = beats.join(label_beats(beats, scored))
+    labelled = beats.assign(
+        **label_beats({name: beats[name].to_numpy() for name in FEATURES}, scored)
+    )
     given = confusions(labelled)
     tables = {
         f"{name}, at annotated positions": score_table(given),

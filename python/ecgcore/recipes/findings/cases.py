@@ -10,15 +10,16 @@ import pandas as pd
 from ecgcore._model import Model
 from ecgcore._progress import track
 from ecgcore._types import Ints, Strings
-from ecgcore.analysis.beats import label_beats
-from ecgcore.analysis.findings import FINDINGS, MIN_DURATION_S, MIN_FS_HZ, typical_beat
 from ecgcore.datasets.annotated import DS1, DS2, load_database
 from ecgcore.datasets.ludb import list_ludb
 from ecgcore.datasets.ptbxl import list_ptbxl
-from ecgcore.features.beats import beat_features
-from ecgcore.features.findings import MEASUREMENTS, measure, standard_leads
+from ecgcore.features.leads import standard_leads
+from ecgcore.interpret.findings import BEAT_FINDINGS, MIN_DURATION_S, MIN_FS_HZ, typical_beat
+from ecgcore.interpret.labels import label_beats
+from ecgcore.interpret.signs import MEASUREMENTS, read_signs
+from ecgcore.interpret.verdict import Verdict
 from ecgcore.io import Record, read
-from ecgcore.signal.qrs import detect_qrs
+from ecgcore.measure.recording import measure
 
 WHOLE = "12 leads"
 _SINGLE_LEADS = ("V1", "I", "II")
@@ -52,7 +53,7 @@ def resting_cases(data: Path, forms: list[str]) -> pd.DataFrame:
     rows = []
     for case in track([*list_ptbxl(data), *list_ludb(data)], "measuring"):
         record = _standard(read(case.path), "II")
-        truth = {name: name in case.diagnoses for name in (*FINDINGS, "normal")}
+        truth = {name: name in case.diagnoses for name in (*BEAT_FINDINGS, "normal")}
         about = {"patient": case.patient, "database": case.patient.partition("/")[0], **truth}
         rows += [{**about, "form": form, **_measure(FORMS[form](record))} for form in forms]
     return pd.DataFrame(rows)
@@ -93,11 +94,10 @@ def _cut(record: Record, start: int, end: int) -> Record:
 
 
 def _measure(record: Record) -> dict[str, float]:
-    samples = detect_qrs(record.signal, record.fs)
-    beats = label_beats(beat_features(record.signal, record.fs, samples), Model.shipped("beats"))
-    beat = typical_beat(record, beats.assign(sample=samples))
+    measured = measure(record)
+    beat = typical_beat(measured, label_beats(measured.features, Model.shipped("beats"))["label"])
     values = dict.fromkeys(MEASUREMENTS, np.nan)
-    if isinstance(beat, str):
+    if isinstance(beat, Verdict):
         return values
     possible = (name for name, wanted in MEASUREMENTS.items() if wanted.needs <= set(beat.leads))
-    return values | measure(beat, possible)
+    return values | read_signs(beat, possible)

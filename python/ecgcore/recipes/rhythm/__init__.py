@@ -8,17 +8,17 @@ from ecgcore.datasets.windows import annotated_examples
 from ecgcore.evaluation.results import Evaluation
 from ecgcore.recipes.rhythm.examples import training_examples
 from ecgcore.recipes.rhythm.fit import fit
-from ecgcore.recipes.rhythm.measure import measure
 from ecgcore.recipes.rhythm.score import classify, cross_validate, report
+from ecgcore.recipes.rhythm.windows import window_table
 
 
 def train(data: Path) -> Model:
     """Learn the rule bases from every database but DS2."""
-    return fit(measure(training_examples(data)))
+    return fit(window_table(training_examples(data)))
 
 
 def evaluate(data: Path, model: Model | None = None) -> Evaluation:
     """Score a model on DS2, and the recipe by cross-validation over the other patients."""
-    held_out = cross_validate(measure(training_examples(data)))
-    ds2 = measure(annotated_examples(data, "mitdb", DS2))
+    held_out = cross_validate(window_table(training_examples(data)))
+    ds2 = window_table(annotated_examples(data, "mitdb", DS2))
     return report(held_out, classify(ds2, model or Model.shipped("rhythm")))

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ecgcore._model import Model
 from ecgcore._progress import track
-from ecgcore.analysis.rhythm import likeliest_af
-from ecgcore.analysis.rhythm_levels import decide
 from ecgcore.evaluation.metrics import confusion, percent, with_interval
 from ecgcore.evaluation.results import Evaluation
+from ecgcore.interpret.af import likeliest_af
+from ecgcore.interpret.rhythms import decide
 from ecgcore.recipes.rhythm.examples import FOLDS
 from ecgcore.recipes.rhythm.fit import fit
 

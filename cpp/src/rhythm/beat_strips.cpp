@@ -1,0 +1,166 @@
+#include "rhythm/beat_strips.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "rhythm/sums.hpp"
+
+namespace ecgcore::rhythm {
+namespace {
+
+template <std::size_t N>
+struct Shape {
+  std::array<float, N> values;  // without their best straight line, and of length 1
+  float size;                   // their length before that, which is never 0
+
+  Shape() = default;
+  explicit Shape(const float* raw) {
+    constexpr float middle = 0.5f * (N - 1), ramp_power = N * (N * N - 1) / 12.0f;
+    const auto ramp = [=](std::size_t i) {
+      return static_cast<float>(static_cast<int>(i)) - middle;
+    };
+    const float mean = sum_of(N, [=](std::size_t i) { return raw[i]; }) / N;
+    const float slope = sum_of(N, [=](std::size_t i) { return raw[i] * ramp(i); }) / ramp_power;
+    for (std::size_t i = 0; i < N; ++i) values[i] = raw[i] - mean - slope * ramp(i);
+    size = std::sqrt(along(values.data())) + 1e-9f;
+    for (float& value : values) value /= size;
+  }
+
+  float along(const float* other) const { return dot(values.data(), other, N); }
+};
+
+std::int64_t samples_in(double seconds, double fs) {
+  return static_cast<std::int64_t>(std::nearbyint(seconds * fs));
+}
+
+// The median time from QRS onset to R peak nearby, so that its errors do not blur the P waves.
+double steady_onset_s(const std::vector<double>& onsets_s, std::size_t beat) {
+  constexpr std::int64_t reach = 7;
+  const auto last = static_cast<std::int64_t>(onsets_s.size()) - 1;
+  std::array<double, 2 * reach + 1> around;
+  for (std::int64_t k = -reach; k <= reach; ++k) {
+    std::int64_t at = last > 0 ? static_cast<std::int64_t>(beat) + k : 0;
+    while (at < 0 || at > last) at = at < 0 ? -at : 2 * last - at;
+    around[static_cast<std::size_t>(k + reach)] = onsets_s[static_cast<std::size_t>(at)];
+  }
+  std::nth_element(around.begin(), around.begin() + reach, around.end());
+  return around[reach];
+}
+
+}  // namespace
+
+void compare_beats(StripCutter& cutter, const std::int64_t* beats, std::size_t count,
+                   double* likeness, double* log_sizes) {
+  constexpr double reach_s = 0.12;
+  constexpr std::size_t length = 25;
+  // In bigeminy and trigeminy the last beat of the same shape is up to three beats back.
+  constexpr std::size_t lags = 3;
+  std::array<Shape<length>, lags + 1> recent;
+  for (std::size_t i = 0; i < count; ++i) {
+    float strip[length];
+    const double unit = cutter.cut(beats[i] - samples_in(reach_s, cutter.fs()), length, strip);
+    const Shape<length>& shape = recent[i % recent.size()] = Shape<length>(strip);
+    log_sizes[i] = std::log(static_cast<double>(shape.size)) + (unit > 0 ? std::log(unit) : 0);
+    likeness[i] = 0;
+    for (std::size_t j = i - std::min(i, lags); j < i; ++j) {
+      const double unequal = std::cosh(std::clamp(log_sizes[i] - log_sizes[j], -20.0, 20.0));
+      const double alike =
+          static_cast<double>(shape.along(recent[j % recent.size()].values.data())) / unequal;
+      likeness[i] = std::max(likeness[i], alike);
+      likeness[j] = std::max(likeness[j], alike);
+    }
+  }
+}
+
+void cut_p_strips(StripCutter& cutter, const std::int64_t* beats, const std::int64_t* onsets,
+                  std::size_t count, float* strips, double* activity) {
+  constexpr double usual_onset_s = 0.05;
+  // The strips are low-passed, which spreads the QRS this far before its onset.
+  constexpr double guard_s = 0.02;
+  constexpr std::size_t before = p_step + p_length, qrs_length = 14;
+  std::vector<double> onsets_s(count, usual_onset_s);
+  for (std::size_t i = 0; i < count; ++i) {
+    if (onsets[i] < 0) continue;
+    onsets_s[i] = std::clamp(static_cast<double>(beats[i] - onsets[i]) / cutter.fs(), 0.02, 0.14);
+  }
+  for (std::size_t i = 0; i < count; ++i, strips += before) {
+    float strip[before + qrs_length];
+    const double lead_s = steady_onset_s(onsets_s, i) + guard_s + before / strip_rate_hz;
+    cutter.cut(beats[i] - samples_in(lead_s, cutter.fs()), before + qrs_length, strip);
+    std::copy_n(strip, before, strips);
+    const auto [low, high] = std::minmax_element(strip + before, std::end(strip));
+    const double rms = static_cast<double>(Shape<p_length>(strip + p_step).size) /
+                       std::sqrt(static_cast<double>(p_length));
+    activity[i] =
+        std::log10(std::min(rms / (static_cast<double>(*high - *low) + 1e-9), 1.0) + 0.002);
+  }
+}
+
+double PCoherence::operator()(std::size_t first, std::size_t end) const {
+  std::array<double, p_length> total{};
+  double own = 0, weight_sum = 0, weight_squares = 0;
+  for (std::size_t row = first; row < end; ++row) {
+    const float* strip = strips_ + row * (p_step + p_length);
+    const double weight = weights_[row];
+    float values[p_length];
+    for (std::size_t i = 0; i < p_length; ++i) {
+      values[i] = strip[p_step + i] - (of_slopes_ ? strip[i] : 0.0f);
+    }
+    const Shape<p_length> shape(values);
+    for (std::size_t i = 0; i < p_length; ++i) {
+      const double value = weight * static_cast<double>(shape.values[i]);
+      total[i] += value;
+      own += value * value;
+    }
+    weight_sum += weight;
+    weight_squares += weight * weight;
+  }
+  const double pairs = weight_sum * weight_sum - weight_squares;
+  const double shared = std::inner_product(total.begin(), total.end(), total.begin(), 0.0) - own;
+  return pairs > 1e-6 ? shared / pairs : 0;
+}
+
+bool has_twin_p(StripCutter& cutter, std::int64_t previous_beat, std::int64_t p_peak,
+                std::int64_t beat) {
+  constexpr int length = 17;
+  // A dropped beat leaves an interval at least this long, unless the atria are very fast.
+  constexpr double shortest_rr_s = 0.95, longest_rr_s = 3.5;
+  // Where the blocked P wave lies before the conducted one, as a share of the interval: a half in
+  // 2:1 block, more in Wenckebach's, and a third in 3:1.
+  constexpr double nearest = 0.3, furthest = 0.64;
+  constexpr double t_wave_over_s = 0.42;
+  // Against the conducted P wave: the twin's squared difference, and the waves between the two.
+  constexpr float most_difference = 0.2f, most_unrest = 0.35f;
+  constexpr int longest_reach = static_cast<int>(furthest * longest_rr_s * strip_rate_hz) + 1;
+
+  const double fs = cutter.fs(), rr_s = static_cast<double>(beat - previous_beat) / fs;
+  if (p_peak < 0 || rr_s < shortest_rr_s || rr_s > longest_rr_s) return false;
+  const int reach = static_cast<int>(furthest * rr_s * strip_rate_hz) + 1;
+  float strip[longest_reach + length];
+  cutter.cut(p_peak - samples_in((reach + length / 2) / strip_rate_hz, fs),
+             static_cast<std::size_t>(reach + length), strip);
+  const Shape<length> own(strip + reach);
+  const auto size_at = [&](int back) { return own.along(strip + reach - back) / own.size; };
+
+  const double since_beat_s = static_cast<double>(p_peak - previous_beat) / fs;
+  const double last = strip_rate_hz * std::min(furthest * rr_s, since_beat_s - t_wave_over_s);
+  int best = static_cast<int>(std::ceil(nearest * strip_rate_hz * rr_s));
+  if (best > last) return false;
+  float largest = size_at(best);
+  for (int back = best + 1; back <= last; ++back) {
+    if (const float size = size_at(back); size > largest) largest = size, best = back;
+  }
+  const Shape<length> twin(strip + reach - best);
+  const float gain = twin.size / own.size;
+  if (best < 2 * length || gain * gain - 2 * largest + 1 >= most_difference) return false;
+  // Fibrillation and noise have such waves everywhere; in block the line between the two is flat.
+  for (int back = length; back <= best - length; ++back) {
+    if (std::abs(size_at(back)) >= most_unrest) return false;
+  }
+  return true;
+}
+
+}  // namespace ecgcore::rhythm

@@ -1,0 +1,126 @@
+"""A table's columns as JSON: plain lists, or packed so that a week of beats stays small."""
+
+import base64
+import zlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+_PLAIN_TYPES = ("bool", "int64", "Int64", "float64", "text")
+_INTEGERS = ("|i1", "<i2", "<i4", "<i8")
+_REALS = ("<f4", "<f8")
+# A packed column can expand a thousandfold. This is half a year of beats.
+MAX_ROWS = 2**25
+# A column of numbers is stored as codes if it has this many rows for each different value.
+_ROWS_PER_LEVEL = 16
+_PROBED_ROWS = 2**14
+
+
+def type_of(column: Any) -> str:
+    """Return the type that a column is loaded as."""
+    if isinstance(column.dtype, pd.Int64Dtype):
+        return "Int64"
+    kinds = {"b": "bool", "i": "int64", "u": "int64", "f": "float64"}
+    return kinds.get(column.dtype.kind, "text")
+
+
+def listed(column: "pd.Series[Any]") -> dict[str, Any]:
+    """Return a column as a list, with null for what is missing."""
+    values = column.astype(object).where(column.notna(), None).tolist()
+    return {"type": type_of(column), "values": values}
+
+
+def packed(column: Any, origins: NDArray[np.int64] | None = None) -> dict[str, Any]:
+    """Return a column compressed, exactly. Nullable integers are stored less their `origins`."""
+    series, kind = pd.Series(column, copy=False), type_of(column)
+    stored: dict[str, Any] = {"type": kind, "rows": len(series)}
+    if kind == "text" or (kind == "float64" and _has_few_levels(series)):
+        values, levels = series.factorize()
+        stored["levels"] = levels.tolist()
+    elif kind == "float64":
+        values = series.to_numpy(series.dtype if series.dtype == np.float32 else np.float64)
+    elif kind == "Int64":
+        stored["relative"] = origins is not None
+        values = series.to_numpy(np.int64, na_value=0) - (0 if origins is None else origins)
+        values[series.isna().to_numpy()] = 0
+        stored["missing"] = _deflate(series.isna().to_numpy().view(np.int8))
+    else:
+        values = series.to_numpy(np.int64)
+    values = _narrowed(values)
+    return stored | {"stored_as": values.dtype.str, "deflated": _deflate(values)}
+
+
+def unpack_table(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the columns of a stored table of any version."""
+    columns: dict[str, Any] = {}
+    for name, column in stored.items():
+        kind = column["type"]
+        if kind in _REALS:  # as version 1 packed them
+            columns[name] = np.frombuffer(base64.b64decode(column["base64"], validate=True), kind)
+        elif kind not in _PLAIN_TYPES:
+            raise ValueError(f"column {name!r} has an unknown type")
+        elif "deflated" in column:
+            columns[name] = _unpacked(column, columns.get("sample"))
+        elif isinstance(column["values"], list):
+            columns[name] = pd.Series(column["values"], dtype=str if kind == "text" else kind)
+        else:
+            raise ValueError(f"column {name!r} is not a list")
+    if len({len(column) for column in columns.values()}) > 1:
+        raise ValueError("a table's columns differ in length")
+    return columns
+
+
+def _has_few_levels(series: "pd.Series[Any]") -> bool:
+    """Intervals have, being whole numbers of samples. JSON can list no infinity."""
+    probed = series[:_PROBED_ROWS]
+    few = _ROWS_PER_LEVEL * probed.nunique() < len(probed)
+    return few and not np.isinf(series.to_numpy(np.float64)).any()
+
+
+def _narrowed(values: NDArray[Any]) -> NDArray[Any]:
+    if values.dtype.kind == "f":
+        return values.astype(values.dtype.newbyteorder("<"), copy=False)
+    low, high = values.min(initial=0), values.max(initial=0)
+    fitting = (
+        kind for kind in _INTEGERS if np.iinfo(kind).min <= low and high <= np.iinfo(kind).max
+    )
+    return values.astype(next(fitting))
+
+
+def _deflate(values: NDArray[Any]) -> str:
+    """All first bytes come first, then all second ones: the high ones then repeat."""
+    planes = np.ascontiguousarray(values).view(np.uint8).reshape(-1, values.itemsize).T
+    packer = zlib.compressobj(strategy=zlib.Z_RLE)
+    return base64.b64encode(packer.compress(planes.tobytes()) + packer.flush()).decode()
+
+
+def _inflate(text: str, kind: str, rows: int) -> NDArray[Any]:
+    if kind not in (*_INTEGERS, *_REALS) or type(rows) is not int or not 0 <= rows <= MAX_ROWS:
+        raise ValueError(f"a packed column has an unknown type, or over {MAX_ROWS:,} rows")
+    size, unpacker = np.dtype(kind).itemsize, zlib.decompressobj()
+    try:
+        raw = unpacker.decompress(base64.b64decode(text, validate=True), rows * size + 1)
+    except zlib.error as error:
+        raise ValueError("a packed column is corrupt") from error
+    if len(raw) != rows * size or not unpacker.eof:
+        raise ValueError("a packed column has the wrong length")
+    return np.frombuffer(raw, np.uint8).reshape(size, rows).T.copy().view(kind).ravel()
+
+
+def _unpacked(column: Mapping[str, Any], origins: Any) -> Any:
+    kind, rows = column["type"], column["rows"]
+    values = _inflate(column["deflated"], column["stored_as"], rows)
+    if kind == "text" or "levels" in column:
+        # The code -1, for a missing value, takes the last level.
+        levels = pd.Series([*column["levels"], None], dtype=str if kind == "text" else kind)
+        return levels.take(values).reset_index(drop=True)
+    if (values.dtype.kind == "f") != (kind == "float64"):
+        raise ValueError("a packed column does not hold its type")
+    if kind == "Int64":
+        values = values + np.asarray(origins if column["relative"] else 0, np.int64)
+        missing = _inflate(column["missing"], "|i1", rows).astype(bool)
+        return pd.arrays.IntegerArray(values.astype(np.int64), missing)
+    return values if kind == "float64" else values.astype(kind)

@@ -1,0 +1,1 @@
+"""From measurements to labels, rhythms and findings: pure functions of tables."""

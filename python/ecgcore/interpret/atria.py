@@ -1,0 +1,39 @@
+"""What the atria do: whether a P wave leads each beat, and whether some lead to none."""
+
+import numpy as np
+
+from ecgcore import _core
+from ecgcore._types import Floats, Table
+from ecgcore.interpret.spans import Spans
+from ecgcore.measure.tables import Measurements
+
+# An interval this many times its neighbour's is a pause; without pauses, block is 2:1 or higher.
+_PAUSE_RATIO = 1.45
+_STEADY_BLOCK_RR_S = 1.2
+
+
+def atrial_features(measured: Measurements, rr: Floats, own: Spans, context: Spans) -> Table:
+    """Describe the stretch before each beat whose RR interval is not NaN."""
+    beats, counted = measured.beats, ~np.isnan(rr)
+    # After a short interval the stretch holds the last T wave.
+    weights = np.nan_to_num(np.clip((rr - 0.35) / 0.3, 0.05, 1))
+    activity = np.where(counted, beats["p_activity"], np.nan)
+    has_p = np.where(counted, measured.waves["p_peak"] >= 0, np.nan)
+    pause = rr > _PAUSE_RATIO * np.fmin(np.roll(rr, 1), np.roll(rr, -1))
+    blocked = beats["twin_p"] & (pause | (rr >= _STEADY_BLOCK_RR_S)) & np.roll(counted, 1)
+
+    def coherence(spans: Spans, of_slopes: bool) -> Floats:
+        strips = beats["p_strip"]
+        return _core.rhythm.p_coherence(strips, weights, spans.firsts, spans.ends, of_slopes)
+
+    return {
+        "p_likeness": coherence(own, of_slopes=False),
+        "p_activity": own.mean(activity),
+        "p_share": own.mean(has_p, 1.0),
+        "context_p_likeness": coherence(context, of_slopes=True),
+        "context_p_activity": context.mean(activity),
+        "context_p_share": context.mean(has_p),
+        "blocked_share": own.mean(blocked),
+        "context_blocked_share": context.mean(blocked),
+        "context_dropped_count": context.sum(blocked & pause),
+    }

@@ -1,0 +1,45 @@
+"""Statistics over runs of consecutive beats."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgcore._types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Runs of consecutive beats, each from a first beat to an end that is excluded."""
+
+    firsts: Ints
+    ends: Ints
+
+    @classmethod
+    def of_beats(cls, samples: Ints, starts: Ints, stops: Ints) -> "Spans":
+        """Find the beats that lie in each span of samples."""
+        return cls(np.searchsorted(samples, starts), np.searchsorted(samples, stops))
+
+    @cached_property
+    def count(self) -> Ints:
+        """The number of beats in each span."""
+        return self.ends - self.firsts
+
+    def without_first(self) -> "Spans":
+        """Leave out each first beat, whose interval begins outside the span."""
+        return Spans(np.minimum(self.firsts + 1, self.ends), self.ends)
+
+    def sum(self, values: NDArray[Any]) -> Floats:
+        """Add up a finite value over the beats of each span."""
+        totals = np.zeros(len(values) + 1)
+        np.cumsum(values, dtype=np.float64, out=totals[1:])
+        return totals[self.ends] - totals[self.firsts]
+
+    def mean(self, values: NDArray[Any], default: float = 0.0) -> Floats:
+        """Average the values that are not NaN; a span without any gets the default."""
+        unknown = np.isnan(values)
+        count = self.count - self.sum(unknown)
+        total = self.sum(np.where(unknown, 0.0, values))
+        return np.where(count > 0, total / np.maximum(count, 1), default)

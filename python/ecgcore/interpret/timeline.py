@@ -1,0 +1,58 @@
+"""Which parts of a recording, and which RR intervals, can be trusted. Times are in seconds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ecgcore._types import Bools, Floats
+from ecgcore.quality.table import DEAD, Quality
+from ecgcore.signal.gaps import merge, overlaps
+
+
+def rhythm_stretches(windows: pd.DataFrame, rhythm: str) -> Floats:
+    """Return the stretches that consecutive windows of one rhythm cover."""
+    spans = np.column_stack([windows["start"], windows["end"]]).astype(np.float64)
+    chosen: Floats = spans[windows["rhythm"].to_numpy() == rhythm]
+    return merge(chosen)
+
+
+def subtract(stretches: Floats, removed: Floats) -> Floats:
+    """Return what is left of ordered, disjoint stretches once others are cut out."""
+    edges = np.unique(np.concatenate([stretches.ravel(), removed.ravel()]))
+    middles = (edges[:-1] + edges[1:]) / 2
+    kept = overlaps(stretches, middles, middles) & ~overlaps(removed, middles, middles)
+    return merge(np.column_stack([edges[:-1], edges[1:]])[kept])
+
+
+def total_s(stretches: Floats) -> float:
+    """Return the summed length of disjoint stretches."""
+    return float(np.diff(stretches).sum())
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Where a recording has no usable beats."""
+
+    gaps: Floats
+    unreadable: Floats
+    vf: Floats
+
+    @classmethod
+    def of(cls, quality: Quality, lead: str, fs: float, windows: pd.DataFrame) -> "Timeline":
+        """Collect the stretches from a lead's faults and its classified windows."""
+        gaps = quality.stretches(lead, "gap") / fs
+        unreadable = [rhythm_stretches(windows, "unreadable"), quality.stretches(lead, *DEAD) / fs]
+        return cls(
+            gaps, subtract(merge(np.concatenate(unreadable)), gaps), rhythm_stretches(windows, "vf")
+        )
+
+    @property
+    def lost(self) -> Floats:
+        """The stretches that cannot be analysed."""
+        return merge(np.concatenate([self.gaps, self.unreadable]))
+
+    def unbroken(self, times: Floats) -> Bools:
+        """Tell which intervals between beats are true RR intervals: no beat can hide in them."""
+        breaks = merge(np.concatenate([self.lost, self.vf]))
+        return ~overlaps(breaks, times[:-1], times[1:]) & (np.diff(times) > 0)

@@ -1,0 +1,37 @@
+"""What measuring gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgcore._types import Columns, Table
+from ecgcore.measure.templates import Excerpts
+from ecgcore.quality.table import Quality
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """All that the rules read of a recording. None of it depends on a label."""
+
+    fs: float
+    length: int  # in samples
+    lead: str
+    calibrated: bool
+    beats_given: bool  # by the user, so that none may be withheld
+    quality: Quality
+    beats: Columns  # sample, and what the rhythms need of each beat
+    features: Columns  # of each beat, for its label
+    waves: Columns  # each beat's marks, negative if absent, and amplitudes
+    windows: Columns
+    excerpts: Excerpts
+
+    @property
+    def duration(self) -> float:
+        """The length in seconds."""
+        return self.length / self.fs
+
+
+def stacked(parts: Sequence[Table]) -> Table:
+    """Join tables end to end, emptying them on the way to spare memory."""
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}

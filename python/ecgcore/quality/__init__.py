@@ -1,0 +1,1 @@
+"""How far the signal can be trusted. Nothing else judges that."""
