@@ -14,6 +14,7 @@ set(host_headers
   clustering/subtractive.hpp
   inference/batch.hpp
   inference/predictor.hpp
+  inference/rule_tables.hpp
   threads.hpp)
 set(host_include ${PROJECT_BINARY_DIR}/include)
 foreach(header IN LISTS host_headers)

@@ -11,6 +11,7 @@ pybind11_add_module(_core
   monitor.cpp
   qrs.cpp
   rhythm.cpp
+  short_rules.cpp
   stages.cpp
   text.cpp
   waves.cpp)

@@ -8,6 +8,7 @@
 #include "anfis/train.hpp"
 #include "arrays.hpp"
 #include "dispatch.hpp"
+#include "scipy_blas.hpp"
 
 namespace ecgcore::bindings {
 namespace {
@@ -69,21 +70,6 @@ Data to_data(const Model& model, const Table& table) {
   require(y.shape(0) == x.shape(0) && weights.size() == x.shape(0),
           "x, y and weights must have equally many rows");
   return {std::size_t(x.shape(0)), x.data(), y.data(), weights.data()};
-}
-
-template <typename Routine>
-Routine* scipy_routine(const char* module, const char* name) {
-  const py::capsule capsule = py::module_::import(module).attr("__pyx_capi__")[name];
-  require(std::string(capsule.name()).find("char *, int *") != std::string::npos,
-          "this SciPy's BLAS lacks 32-bit integers; install SciPy from PyPI");
-  return reinterpret_cast<Routine*>(capsule.get_pointer());
-}
-
-Blas scipy_blas() {
-  return {scipy_routine<Blas::Gemm>("scipy.linalg.cython_blas", "dgemm"),
-          scipy_routine<Blas::Syrk>("scipy.linalg.cython_blas", "dsyrk"),
-          scipy_routine<Blas::Trsm>("scipy.linalg.cython_blas", "dtrsm"),
-          scipy_routine<Blas::Potrf>("scipy.linalg.cython_lapack", "dpotrf")};
 }
 
 py::tuple train_network(const py::object& network, const Table& table,

@@ -32,6 +32,12 @@ Array<double> firing(const Engine& engine, const Array<double>& x, int threads) 
                   [&](const auto&... arguments) { fuzzy::fire_rows(premises, arguments...); });
 }
 
+Array<double> strengths(const Engine& engine, const Array<double>& x, int threads) {
+  const auto premises = engine.premises();
+  return map_rows(engine, x, premises.rule_count, threads,
+                  [&](const auto&... rest) { fuzzy::strengths_of_rows(premises, rest...); });
+}
+
 Array<double> membership(const std::string& name, const std::array<double, 4>& parameters,
                          const Array<double>& x) {
   using Sets = fuzzy::Membership<fuzzy::ScalarMath<double>>;
@@ -49,7 +55,8 @@ void bind_fuzzy(py::module_ module) {
   py::class_<Engine>(module, "Engine")
       .def(py::init<const py::object&>(), py::arg("tables"))
       .def("evaluate", evaluate, py::arg("x"), py::arg("threads"))
-      .def("firing", firing, py::arg("x"), py::arg("threads"));
+      .def("firing", firing, py::arg("x"), py::arg("threads"))
+      .def("strengths", strengths, py::arg("x"), py::arg("threads"));
   module.def("membership", membership, py::arg("shape"), py::arg("parameters"), py::arg("x"));
 }
 

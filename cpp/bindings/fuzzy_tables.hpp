@@ -1,4 +1,4 @@
-// A checked copy of Python's `fuzzy.tables.Tables`, which owns what the inference structs point to.
+// A checked copy of Python's `fuzzy.tables.Tables`.
 #pragma once
 
 #include <pybind11/stl.h>
@@ -8,6 +8,7 @@
 
 #include "arrays.hpp"
 #include "inference/batch.hpp"
+#include "inference/rule_tables.hpp"
 
 namespace ecgcore::bindings {
 
@@ -15,28 +16,21 @@ template <typename Real>
 class FuzzyTables {
  public:
   explicit FuzzyTables(const py::object& tables)
-      : input_count_(tables.attr("input_count").cast<int>()),
-        rule_count_(tables.attr("rule_count").cast<int>()),
-        defuzzifier_(tables.attr("defuzzifier").cast<std::string>()),
-        implication_(to_operator(tables.attr("implication").cast<std::string>())),
-        aggregation_(to_operator(tables.attr("aggregation").cast<std::string>())) {
-    require(input_count_ > 0 && rule_count_ >= 0, "a system needs an input");
+      : defuzzifier_(tables.attr("defuzzifier").cast<std::string>()),
+        implication_(to_operator(tables.attr("implication").cast<std::string>())) {
+    owned_.input_count = tables.attr("input_count").cast<int>();
+    owned_.rule_count = tables.attr("rule_count").cast<int>();
+    owned_.aggregation = to_operator(tables.attr("aggregation").cast<std::string>());
+    require(owned_.input_count > 0 && owned_.rule_count >= 0, "a system needs an input");
+    read_readings(tables);
     read_premises(tables);
     read_consequents(tables);
   }
 
   bool is_sugeno() const { return defuzzifier_ == "wtaver" || defuzzifier_ == "wtsum"; }
 
-  fuzzy::Premises<Real> premises() const {
-    return {input_count_,         rule_count_,     gaussians_.empty() ? nullptr : gaussians_.data(),
-            int(clauses_.size()), clauses_.data(), clause_indices_.data(),
-            rules_.data()};
-  }
-
-  fuzzy::Consequents<Real> consequents() const {
-    return {int(outputs_.size()), outputs_.data(), conclusions_.data(),
-            term_size_,           terms_.data(),   aggregation_};
-  }
+  fuzzy::Premises<Real> premises() const { return owned_.premises(); }
+  fuzzy::Consequents<Real> consequents() const { return owned_.consequents(); }
 
   fuzzy::Sugeno<Real> sugeno() const {
     require(is_sugeno(), "a Sugeno system is needed");
@@ -74,53 +68,64 @@ class FuzzyTables {
     if (value < low || value >= long(end)) throw py::value_error("an index is outside its table");
   }
 
+  void read_readings(const py::object& tables) {
+    owned_.degrees = tables.attr("degrees").cast<std::vector<Real>>();
+    for (const auto& [input, name, first, low, high, otherwise] :
+         records<int, std::string, int, Real, Real, Real>(tables, "readings")) {
+      const auto kind = named<fuzzy::Kind>(name, {"number", "category", "missing"});
+      require_within(input, 0, owned_.input_count);
+      require(kind != fuzzy::Kind::category ||
+                  (first >= 0 && low >= 0 && high < Real(1 << 24) &&
+                   Real(first) + 1 + std::max(high - low, Real(0)) < Real(owned_.degrees.size())),
+              "a category is outside its table");
+      owned_.readings.push_back({input, kind, first, low, high, otherwise});
+    }
+  }
+
   void read_premises(const py::object& tables) {
     const auto gaussians = tables.attr("gaussians").cast<Array<Real>>();
-    gaussians_.assign(gaussians.data(), gaussians.data() + gaussians.size());
+    owned_.gaussians.assign(gaussians.data(), gaussians.data() + gaussians.size());
     for (const auto& [input, shape, negated, p] :
          records<int, std::string, bool, std::array<Real, 4>>(tables, "clauses")) {
-      require_within(input, 0, input_count_);
-      clauses_.push_back({input, to_shape(shape), negated, {p[0], p[1], p[2], p[3]}});
+      require_within(input, 0, premises().width());
+      owned_.clauses.push_back({input, to_shape(shape), negated, {p[0], p[1], p[2], p[3]}});
     }
-    clause_indices_ = tables.attr("clause_indices").cast<std::vector<std::int32_t>>();
-    for (const int index : clause_indices_) require_within(index, 0, clauses_.size());
+    owned_.clause_indices = tables.attr("clause_indices").cast<std::vector<std::int32_t>>();
+    for (const int index : owned_.clause_indices) require_within(index, 0, owned_.clauses.size());
     for (const auto& [end, connective, weight] : records<int, std::string, Real>(tables, "rules")) {
-      require_within(end, 0, clause_indices_.size() + 1);
-      rules_.push_back({end, to_operator(connective), weight});
+      require_within(end, 0, owned_.clause_indices.size() + 1);
+      owned_.rules.push_back({end, to_operator(connective), weight});
     }
-    const std::size_t rules = rule_count_;
-    require(gaussians_.empty() ? rules_.size() == rules
-                               : gaussians_.size() == rules * (1 + 2 * std::size_t(input_count_)),
+    const std::size_t rules = owned_.rule_count;
+    require(owned_.gaussians.empty()
+                ? owned_.rules.size() == rules
+                : owned_.gaussians.size() == rules * (1 + 2 * std::size_t(premises().width())),
             "the premises do not match the number of rules");
   }
 
   void read_consequents(const py::object& tables) {
     const auto terms = tables.attr("terms").cast<Array<Real>>();
     require_dimensions(terms, 2, "terms");
-    terms_.assign(terms.data(), terms.data() + terms.size());
-    term_size_ = int(terms.shape(1));
-    require(is_sugeno() ? term_size_ == 1 || term_size_ - 1 == input_count_ : term_size_ > 1,
+    owned_.terms.assign(terms.data(), terms.data() + terms.size());
+    owned_.term_size = int(terms.shape(1));
+    require(is_sugeno() ? owned_.term_size == 1 || owned_.term_size - 1 == premises().width()
+                        : owned_.term_size > 1,
             "the output terms have the wrong size");
     for (const auto& [rule, term] : records<int, int>(tables, "conclusions")) {
-      require_within(rule, 0, rule_count_);
+      require_within(rule, 0, owned_.rule_count);
       require_within(term, 0, terms.shape(0));
-      conclusions_.push_back({rule, term});
+      owned_.conclusions.push_back({rule, term});
     }
-    for (const auto& [end, low, high] : records<int, Real, Real>(tables, "outputs")) {
-      require_within(end, 0, conclusions_.size() + 1);
-      outputs_.push_back({end, low, high});
+    for (const auto& [end, low, high, clipped] :
+         records<int, Real, Real, bool>(tables, "outputs")) {
+      require_within(end, 0, owned_.conclusions.size() + 1);
+      owned_.outputs.push_back({end, low, high, clipped});
     }
   }
 
-  int input_count_, rule_count_, term_size_ = 0;
+  fuzzy::RuleTables<Real> owned_;
   std::string defuzzifier_;
-  fuzzy::Operator implication_, aggregation_;
-  std::vector<Real> gaussians_, terms_;
-  std::vector<fuzzy::Clause<Real>> clauses_;
-  std::vector<std::int32_t> clause_indices_;
-  std::vector<fuzzy::Rule<Real>> rules_;
-  std::vector<fuzzy::Conclusion> conclusions_;
-  std::vector<fuzzy::Output<Real>> outputs_;
+  fuzzy::Operator implication_;
 };
 
 }  // namespace ecgcore::bindings

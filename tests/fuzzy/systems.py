@@ -39,6 +39,30 @@ OPERATORS = {
 }
 
 
+def rent():
+    """Short rules, with all that MATLAB's systems lack."""
+    area = {"high": ("lins", 40, 120), "missing": ("missing",)}
+    town = {
+        "one of Bath, York": ("categories", 1, 0, 1, 0, 0),
+        "missing": ("categories", 0, 0, 0, 1, 0),
+    }
+    levels = {f"{value:+}": ("constant", value) for value in (600, 800, 300, -250)}
+    return FuzzySystem(
+        [
+            Variable("area", (20, 200), area, fill=60, clip=True),
+            Variable("town", (0, 3), town, categories=["Bath", "Hull", "York", None]),
+        ],
+        [Variable("rent", (400, 1500), levels, clip=True)],
+        [
+            Rule((0, 0), (1,), coverage=1),
+            Rule((1, 0), (2,), coverage=0.4),
+            Rule((1, 1), (3,), coverage=0.25),
+            Rule((2, -2), (4,), coverage=0.02),
+        ],
+        defuzzifier="wtsum",
+    )
+
+
 def fan():
     return FuzzySystem(
         [

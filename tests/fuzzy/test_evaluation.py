@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from ecgcore import InputError, _core
 from ecgcore.fuzzy import FuzzySystem, Term, Variable
+from ecgcore.fuzzy.definition import METHODS
 from ecgcore.fuzzy.tables import tabulate
-from ecgcore.fuzzy.validation import METHODS
 from tests.fuzzy.systems import (
     SETS,
     degree,
@@ -144,7 +144,9 @@ def test_unusable_rows_are_refused(rows):
         {"clause_indices": [0, 1, 2, 99]},
         {"rules": [(2, "min", 1), (9, "min", 1)]},
         {"conclusions": [(0, 0), (1, 7)]},
-        {"outputs": [(3, 0, 1)]},
+        {"outputs": [(3, 0, 1, False)]},
+        {"readings": [(2, "number", 0, 0, 1, 0)]},
+        {"readings": [(0, "category", 0, 0, 1, 0)] * 2, "degrees": [0, 1]},
         {"gaussians": np.ones(3)},
         {"terms": np.ones((2, 2))},
     ],

@@ -10,7 +10,7 @@ from ecgcore import InputError
 from ecgcore.fuzzy import FuzzySystem
 from ecgcore.fuzzy.fis import format_fis
 from tests.conftest import ROOT
-from tests.fuzzy.systems import fan, gaussian_system, random_system, reference
+from tests.fuzzy.systems import fan, gaussian_system, random_system, reference, rent
 
 
 def load_edited(folder, old, new):
@@ -58,9 +58,19 @@ def test_the_first_json_format_still_opens():
     assert FuzzySystem.load(ROOT / "tests/fixtures/fuzzy-system-v1.json") == fan()
 
 
+def test_the_second_json_format_still_opens():
+    system = FuzzySystem.load(ROOT / "tests/fixtures/fuzzy-system-v2.json")
+    assert system == rent()
+    assert [rule.coverage for rule in system.rules] == [1, 0.4, 0.25, 0.02]
+
+
+def test_a_system_is_written_in_the_oldest_version_that_holds_it():
+    assert (fan().to_dict()["version"], rent().to_dict()["version"]) == (1, 2)
+
+
 def test_a_newer_format_asks_for_an_upgrade():
     with pytest.raises(InputError, match="upgrade"):
-        FuzzySystem.from_dict(fan().to_dict() | {"version": 2})
+        FuzzySystem.from_dict(fan().to_dict() | {"version": 3})
 
 
 @pytest.mark.parametrize(
@@ -81,7 +91,7 @@ def test_dialects_read_alike(tmp_path, old, new):
 
 
 def test_repeated_and_windows_names_are_kept_apart(tmp_path):
-    assert list(load_edited(tmp_path, "very hot", "mild").inputs[0].terms) == ["mild", "mild (2)"]
+    assert list(load_edited(tmp_path, "very_hot", "mild").inputs[0].terms) == ["mild", "mild (2)"]
     assert load_edited(tmp_path, "heat", "\xb0C").input_names[0] == "\xb0C"
 
 

@@ -23,8 +23,8 @@ def test_sentences_become_matlabs_numbers():
 def test_a_system_prints_as_rules():
     assert str(fan()) == (
         "Sugeno system 'fan': 2 inputs, 1 output, 2 rules\n"
-        "1. if heat is mild and damp is dry then speed is off\n"
-        "2. if heat is very hot or damp is not dry then speed is full with 0.5"
+        "1. if heat is mild and damp is dry then speed is off (0)\n"
+        "2. if heat is very hot or damp is not dry then speed is full (100) with 0.5"
     )
 
 

@@ -10,7 +10,9 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 from ecgcore import ANFISClassifier, ANFISRegressor
 
 
-@parametrize_with_checks([ANFISRegressor(), ANFISClassifier()])
+@parametrize_with_checks(
+    [kind(rules=rules) for kind in (ANFISRegressor, ANFISClassifier) for rules in ("auto", "short")]
+)
 def test_the_estimator_contract(estimator, check, monkeypatch):
     monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # or the array API check skips itself
     check(estimator)

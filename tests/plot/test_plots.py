@@ -18,7 +18,7 @@ def fan(centre=30):
     heat = Variable("heat", (10, 40), {"mild": ("gauss", 5, 15), ODD: ("gauss", 5, centre)})
     damp = Variable(ODD, (0, 1), {"any": ("gauss", 9, 0)})
     speed = Variable("speed", (0, 100), {"off": ("constant", 0), "full": ("constant", 100)})
-    rules = ["if heat is mild then speed is off", f"if heat is {ODD} then speed is full"]
+    rules = ["if heat is mild then speed is off (0)", f"if heat is {ODD} then speed is full"]
     return FuzzySystem([heat, damp], [speed], rules)
 
 
@@ -123,7 +123,7 @@ def test_memberships_before_training_are_dashed():
 def test_rule_bars_are_the_shares_of_the_strength():
     ax = plot.rule_firing(fan(), {"heat": 20, ODD: 0})
     assert [bar.get_width() for bar in ax.containers[1]] == pytest.approx(fan().firing([20, 0]))
-    assert texts(ax)[0] == "1. if heat is mild then speed is off"
+    assert texts(ax)[0] == "1. if heat is mild then speed is off (0)"
 
 
 def test_a_classifiers_surface_shows_the_classes_that_win_at_the_given_values():

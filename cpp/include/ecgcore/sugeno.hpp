@@ -8,7 +8,7 @@
 
 namespace ecgcore::fuzzy {
 
-// Raised when the structs below change, so that an older export cannot be misread.
+// Raised when a change to the structs below would make an older export be misread.
 inline constexpr int table_version = 1;
 
 // "input is term", or "input is not term".
@@ -27,6 +27,21 @@ struct Rule {
   Real weight;
 };
 
+enum class Kind : std::uint8_t {
+  number,    // the input, held from `low` to `high`; `otherwise` if it is NaN
+  category,  // a degree for NaN, then for each whole number from `low` to `high`; or `otherwise`
+  missing,   // one if the input is NaN, and else zero
+};
+
+// A value that the rules see in place of an input.
+template <typename Real>
+struct Reading {
+  std::int32_t input;
+  Kind kind;
+  std::int32_t first_degree;  // in `Premises::degrees`
+  Real low, high, otherwise;
+};
+
 // The "if" halves of the rules, in one of two forms.
 template <typename Real>
 struct Premises {
@@ -40,6 +55,14 @@ struct Premises {
   const Clause<Real>* clauses;
   const std::int32_t* clause_indices;
   const Rule<Real>* rules;
+  // If there are readings, the tables' "inputs" are these, and a row still has `input_count`.
+  std::int32_t reading_count = 0;
+  const Reading<Real>* readings = nullptr;
+  const Real* degrees = nullptr;
+
+  constexpr int width() const { return reading_count ? reading_count : input_count; }
+  // How many values `fire` needs as working memory.
+  constexpr int scratch_size() const { return rule_count + clause_count + reading_count; }
 };
 
 // "then output is term".
@@ -52,6 +75,7 @@ template <typename Real>
 struct Output {
   std::int32_t end;  // one past its last entry in `Consequents::conclusions`
   Real low, high;
+  bool clipped = false;  // to that range
 };
 
 // The "then" halves of the rules.
@@ -73,18 +97,42 @@ struct Sugeno {
   bool average;  // else the weighted sum
 
   // How many values `evaluate` needs as working memory.
-  constexpr int scratch_size() const { return premises.rule_count + premises.clause_count; }
+  constexpr int scratch_size() const { return premises.scratch_size(); }
 };
 
-// Without `has_clauses` the membership functions are left out, which saves a device their flash.
-template <typename Math, bool has_clauses = true>
+// Without `has_clauses` or `has_readings` their code is left out, which saves a device its flash.
+template <typename Math, bool has_clauses = true, bool has_readings = true>
 struct Inference {
   using Real = typename Math::Real;
   using Value = typename Math::Value;
   using Sets = Membership<Math>;
 
-  // Writes each rule's strength to the start of `scratch`. Those of products of Gaussians are
-  // relative to the strongest, so that they cannot all underflow.
+  // Returns the values that the rules see: the row, or its readings, at the end of `scratch`.
+  static const Value* read(const Premises<Real>& premises, const Value* row, Value* scratch) {
+    if (!has_readings || !premises.reading_count) return row;
+    Value* const values = scratch + premises.rule_count + premises.clause_count;
+    for (int k = 0; k < premises.reading_count; ++k) {
+      const Reading<Real>& reading = premises.readings[k];
+      const Value x = row[reading.input];
+      Value value = Math::splat(reading.otherwise);
+      if (reading.kind == Kind::number) {
+        value = x == x ? clip(x, reading.low, reading.high) : value;
+      } else if (reading.kind == Kind::missing) {
+        value = x == x ? Sets::zero() : Sets::one();
+      } else {
+        const Real* degree = premises.degrees + reading.first_degree;
+        value = x == x ? value : Math::splat(*degree++);
+        for (Real code = reading.low; code <= reading.high; code += 1, ++degree) {
+          value = x == Math::splat(code) ? Math::splat(*degree) : value;
+        }
+      }
+      values[k] = value;
+    }
+    return values;
+  }
+
+  // Takes what `read` gave, and writes each rule's strength to the start of `scratch`. Those of
+  // products of Gaussians are relative to the strongest, so that they cannot all underflow.
   static void fire(const Premises<Real>& premises, const Value* x, Value* scratch) {
     if (premises.gaussians) return fire_gaussians(premises, x, scratch);
     Value* degrees = scratch + premises.rule_count;
@@ -121,10 +169,11 @@ struct Inference {
     return strength;
   }
 
-  static void evaluate(const Sugeno<Real>& system, const Value* x, Value* y, Value* scratch) {
+  static void evaluate(const Sugeno<Real>& system, const Value* row, Value* y, Value* scratch) {
+    const Value* const x = read(system.premises, row, scratch);
     fire(system.premises, x, scratch);
     const Consequents<Real>& then = system.consequents;
-    const Value tainted = taint(system.premises.input_count, x);
+    const Value tainted = taint(system.premises.width(), x);
     const int slopes = then.term_size - 1;
     const Conclusion* next = then.conclusions;
     for (int o = 0; o < then.output_count; ++o) {
@@ -141,18 +190,22 @@ struct Inference {
       }
       const Value middle = Math::splat(output.low / 2 + output.high / 2);
       if (system.average) sum = total >= Math::splat(Sets::tiny) ? sum / total : middle;
-      y[o] = sum + tainted;
+      y[o] = (output.clipped ? clip(sum, output.low, output.high) : sum) + tainted;
     }
   }
 
  private:
+  static Value clip(Value x, Real low, Real high) {
+    return Sets::min(Math::splat(high), Sets::max(Math::splat(low), x));
+  }
+
   static void fire_gaussians(const Premises<Real>& premises, const Value* x, Value* strengths) {
     const Real* next = premises.gaussians;
     const Value farthest = Math::splat(Sets::huge);
     Value nearest = farthest;
     for (int r = 0; r < premises.rule_count; ++r) {
       Value distance = Math::splat(*next++);
-      for (int i = 0; i < premises.input_count; ++i, next += 2) {
+      for (int i = 0; i < premises.width(); ++i, next += 2) {
         const Value z = (x[i] - next[0]) * next[1];
         distance += z * z;
       }
@@ -164,7 +217,8 @@ struct Inference {
 };
 
 // Computes the outputs `y` for the inputs `x`; `scratch` holds system.scratch_size() values.
-// If no rule fires, an average is the middle of its range. A NaN or infinite input gives NaN.
+// If no rule fires, an average is the middle of its range. A NaN or infinite input gives NaN,
+// unless its readings say otherwise.
 template <typename Real>
 void evaluate(const Sugeno<Real>& system, const Real* x, Real* y, Real* scratch) {
   Inference<ScalarMath<Real>>::evaluate(system, x, y, scratch);
@@ -174,7 +228,24 @@ void evaluate(const Sugeno<Real>& system, const Real* x, Real* y, Real* scratch)
 template <const Sugeno<float>& system>
 void evaluate(const float* x, float* y) {
   float scratch[system.scratch_size()];
-  Inference<ScalarMath<float>, (system.premises.clause_count > 0)>::evaluate(system, x, y, scratch);
+  Inference<ScalarMath<float>, (system.premises.clause_count > 0),
+            (system.premises.reading_count > 0)>::evaluate(system, x, y, scratch);
+}
+
+struct Category {
+  std::int32_t input, code;
+  const char* name;
+};
+
+// Returns the code of an input's category, or -1, which stands for any that is not listed.
+template <std::size_t count>
+constexpr float code_of(const Category (&categories)[count], int input, const char* name) {
+  for (const Category& category : categories) {
+    std::size_t k = 0;
+    while (name[k] && name[k] == category.name[k]) ++k;
+    if (category.input == input && name[k] == category.name[k]) return float(category.code);
+  }
+  return -1;
 }
 
 // Turns class scores into probabilities in place, and returns the index of the likeliest.

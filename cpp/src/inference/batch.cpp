@@ -17,7 +17,7 @@ void run_blocks(void (*kernel)(const System&, const Block&), const System& syste
                 const Premises<double>& premises, std::size_t width, std::size_t samples,
                 const double* x, std::size_t rows, double* results, const Execution& execution) {
   const std::size_t inputs = premises.input_count, rules = premises.rule_count;
-  const std::size_t slots = inputs + width + rules + premises.clause_count + samples;
+  const std::size_t slots = inputs + width + premises.scratch_size() + samples;
   const std::size_t block_rows = 8 * (1 + work_per_block / 8 / (slots + rules * inputs));
   parallel_for(execution, (rows + block_rows - 1) / block_rows, [&](std::size_t index, int) {
     std::vector<VectorSlot> scratch(slots);
@@ -45,6 +45,12 @@ void fire_rows(const Premises<double>& premises, const double* x, std::size_t ro
                const Execution& execution) {
   run_blocks(select_kernels<Kernels>().fire, premises, premises, premises.rule_count, 0, x, rows,
              shares, execution);
+}
+
+void strengths_of_rows(const Premises<double>& premises, const double* x, std::size_t rows,
+                       double* strengths, const Execution& execution) {
+  run_blocks(select_kernels<Kernels>().strengths, premises, premises, premises.rule_count, 0, x,
+             rows, strengths, execution);
 }
 
 }  // namespace ecgcore::fuzzy

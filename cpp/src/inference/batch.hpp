@@ -28,4 +28,8 @@ void evaluate_rows(const Mamdani& system, const double* x, std::size_t rows, dou
 void fire_rows(const Premises<double>& premises, const double* x, std::size_t rows, double* shares,
                const Execution& execution = {});
 
+// The same before they are made to sum to one, as `Inference::fire` gives them.
+void strengths_of_rows(const Premises<double>& premises, const double* x, std::size_t rows,
+                       double* strengths, const Execution& execution = {});
+
 }  // namespace ecgcore::fuzzy

@@ -51,17 +51,19 @@ void sugeno(const Sugeno<double>& system, const Block& block) {
                   });
 }
 
+template <bool as_shares>
 void fire(const Premises<double>& premises, const Block& block) {
   const int rules = premises.rule_count;
-  for_each_vector(block, premises.input_count, rules,
-                  [&](const Doubles* x, Doubles* shares, Doubles* strengths) {
-                    Rules::fire(premises, x, strengths);
-                    Doubles total{};
-                    for (int r = 0; r < rules; ++r) total += strengths[r];
-                    const Doubles scale = (total >= Sets::tiny ? 1.0 / total : Doubles{}) +
-                                          Rules::taint(premises.input_count, x);
-                    for (int r = 0; r < rules; ++r) shares[r] = strengths[r] * scale;
-                  });
+  const auto compute = [&](const Doubles* row, Doubles* results, Doubles* strengths) {
+    const Doubles* const x = Rules::read(premises, row, strengths);
+    Rules::fire(premises, x, strengths);
+    Doubles total{};
+    for (int r = 0; r < rules; ++r) total += strengths[r];
+    const Doubles share = total >= Sets::tiny ? 1.0 / total : Doubles{};
+    const Doubles scale = (as_shares ? share : Sets::one()) + Rules::taint(premises.width(), x);
+    for (int r = 0; r < rules; ++r) results[r] = strengths[r] * scale;
+  };
+  for_each_vector(block, premises.input_count, rules, compute);
 }
 
 // Adds to `set` the output term `curve`, cut or scaled by `strength`.
@@ -135,9 +137,10 @@ void mamdani(const Mamdani& system, const Block& block) {
   // Where implication distributes over aggregation, a term is drawn once for all its rules.
   const bool joins =
       then.aggregation == Operator::max || (scales && then.aggregation == Operator::sum);
-  const auto compute = [&](const Doubles* x, Doubles* y, Doubles* strengths) {
+  const auto compute = [&](const Doubles* row, Doubles* y, Doubles* strengths) {
+    const Doubles* const x = Rules::read(premises, row, strengths);
     Rules::fire(premises, x, strengths);
-    Doubles* set = strengths + premises.rule_count + premises.clause_count;
+    Doubles* set = strengths + premises.rule_count + premises.clause_count + premises.reading_count;
     const Conclusion* next = then.conclusions;
     for (int o = 0; o < then.output_count; ++o) {
       for (int s = 0; s < samples; ++s) set[s] = Doubles{};
@@ -148,7 +151,7 @@ void mamdani(const Mamdani& system, const Block& block) {
         add_term(curve, samples, strength, set);
       }
       y[o] = defuzzify(system.defuzzifier, set, samples, then.outputs[o]) +
-             Rules::taint(premises.input_count, x);
+             Rules::taint(premises.width(), x);
     }
   };
   for_each_vector(block, premises.input_count, then.output_count, compute);
@@ -156,6 +159,7 @@ void mamdani(const Mamdani& system, const Block& block) {
 
 }  // namespace
 
-const Kernels Kernels::ECGCORE_ISA{fuzzy::sugeno, fuzzy::mamdani, fuzzy::fire};
+const Kernels Kernels::ECGCORE_ISA{fuzzy::sugeno, fuzzy::mamdani, fuzzy::fire<true>,
+                                   fuzzy::fire<false>};
 
 }  // namespace ecgcore::fuzzy

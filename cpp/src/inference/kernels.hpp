@@ -9,7 +9,8 @@ struct alignas(64) VectorSlot {
   double lanes[8];
 };
 
-// Some rows of a table. `scratch` has a slot per input, result, rule, clause and output sample.
+// Some rows of a table. `scratch` has a slot per input, result and output sample, and the
+// working memory of the premises.
 struct Block {
   const double* x;
   std::size_t rows;
@@ -21,6 +22,7 @@ struct Kernels {
   void (*sugeno)(const Sugeno<double>&, const Block&);
   void (*mamdani)(const Mamdani&, const Block&);
   void (*fire)(const Premises<double>&, const Block&);
+  void (*strengths)(const Premises<double>&, const Block&);
   static const Kernels baseline, avx2, avx512;
 };
 

@@ -1,10 +1,9 @@
 // Evaluates a model that anfis::train has fitted.
 #pragma once
 
-#include <vector>
-
 #include "anfis/model.hpp"
 #include "inference/batch.hpp"
+#include "inference/rule_tables.hpp"
 
 namespace ecgcore::anfis {
 
@@ -21,13 +20,7 @@ class Predictor {
   void add_gaussian_rule(const Model& model, std::size_t rule);
   void add_general_rules(const Model& model);
 
-  int inputs_, rule_count_, term_size_;
-  std::vector<double> gaussians_, terms_;
-  std::vector<fuzzy::Clause<double>> clauses_;
-  std::vector<std::int32_t> clause_indices_;
-  std::vector<fuzzy::Rule<double>> rules_;
-  std::vector<fuzzy::Conclusion> conclusions_;
-  std::vector<fuzzy::Output<double>> outputs_;
+  fuzzy::RuleTables<double> tables_;
 };
 
 }  // namespace ecgcore::anfis

@@ -6,6 +6,7 @@ from . import fuzzy as fuzzy
 from . import monitor as monitor
 from . import qrs as qrs
 from . import rhythm as rhythm
+from . import short_rules as short_rules
 from . import stages as stages
 from . import text as text
 from . import waves as waves

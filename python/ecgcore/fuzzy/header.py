@@ -1,19 +1,14 @@
 """A Sugeno system as a C++ header of constant data, for <ecgcore/sugeno.hpp>."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ecgcore._errors import InputError
+from ecgcore.fuzzy.definition import Definition
 from ecgcore.fuzzy.tables import Tables, tabulate
-
-if TYPE_CHECKING:
-    from ecgcore.fuzzy.system import FuzzySystem
 
 _FUZZY = "ecgcore::fuzzy"
 _SINGLE = np.finfo(np.float32)
@@ -32,18 +27,24 @@ struct {struct} {{
 {arrays}
   static constexpr {fuzzy}::Sugeno<float> system = {{
       {{input_count, {rule_count}, {gaussians},
-       {clause_count}, {clauses}, {clause_indices}, {rules}}},
+       {clause_count}, {clauses}, {clause_indices}, {rules}{with_readings}}},
       {{output_count, outputs, {conclusions}, {term_size}, {terms}, {aggregation}}},
       {average}}};
 
   static void evaluate(const float* x, float* y) {{ {fuzzy}::evaluate<system>(x, y); }}
-{classify}}};
+{classify}{lookup}}};
 """
 _CLASSIFY = f"""
   // Returns the likeliest class, as an index into output_names.
   static int classify(const float* x, float* probabilities) {{
     evaluate(x, probabilities);
     return {_FUZZY}::softmax(probabilities, output_count);
+  }}
+"""
+_LOOKUP = f"""
+  // Returns the value to pass for a category of an input. For a missing one, pass NaN.
+  static constexpr float code(int input, const char* category) {{
+    return {_FUZZY}::code_of(categories, input, category);
   }}
 """
 
@@ -55,7 +56,7 @@ def struct_name(stem: str) -> str:
     return f"Fuzzy{name}" if name[0].isdigit() else name
 
 
-def format_header(system: FuzzySystem, struct: str) -> str:
+def format_header(system: Definition, struct: str) -> str:
     """Return the header that defines `struct`."""
     if system.kind != "sugeno":
         raise InputError("only Sugeno systems can be written as C++; save it as .fis or .json")
@@ -68,6 +69,12 @@ def format_header(system: FuzzySystem, struct: str) -> str:
         output_count=len(tables.outputs),
         rule_count=tables.rule_count,
         clause_count=len(tables.clauses),
+        with_readings=(
+            f", {len(tables.readings)}, readings, {'degrees' if tables.degrees else 'nullptr'}"
+            if tables.readings
+            else ""
+        ),
+        lookup=_LOOKUP if arrays["categories"][1] else "",
         term_size=tables.terms.shape[1],
         aggregation=f"{_FUZZY}::Operator::{tables.aggregation}",
         average=_bool(tables.defuzzifier == "wtaver"),
@@ -83,7 +90,7 @@ def format_header(system: FuzzySystem, struct: str) -> str:
     )
 
 
-def _arrays(system: FuzzySystem, tables: Tables) -> dict[str, tuple[str, list[str]]]:
+def _arrays(system: Definition, tables: Tables) -> dict[str, tuple[str, list[str]]]:
     """Return each array's element type and lines."""
     _check_widths(system)
     clauses = [
@@ -91,10 +98,26 @@ def _arrays(system: FuzzySystem, tables: Tables) -> dict[str, tuple[str, list[st
         for i, shape, negated, p in tables.clauses
     ]
     rules = [f"{{{end}, {_FUZZY}::Operator::{op}, {_float(w)}}}," for end, op, w in tables.rules]
-    outputs = [f"{{{end}, {_float(low)}, {_float(high)}}}," for end, low, high in tables.outputs]
+    outputs = [
+        f"{{{end}, {_float(low)}, {_float(high)}{', true' if clipped else ''}}},"
+        for end, low, high, clipped in tables.outputs
+    ]
+    readings = [
+        f"{{{i}, {_FUZZY}::Kind::{kind}, {first}, {', '.join(map(_float, numbers))}}},"
+        for i, kind, first, *numbers in tables.readings
+    ]
+    categories = [
+        f"{{{i}, {code}, {_string(category)}}},"
+        for i, variable in enumerate(system.inputs)
+        for code, category in enumerate(variable.categories or ())
+        if category is not None
+    ]
     return {
         "input_names": ("const char*", [f"{_string(name)}," for name in system.input_names]),
         "output_names": ("const char*", [f"{_string(name)}," for name in system.output_names]),
+        "categories": (f"{_FUZZY}::Category", categories),
+        "readings": (f"{_FUZZY}::Reading<float>", readings),
+        "degrees": ("float", _wrapped(map(_float, tables.degrees))),
         "gaussians": ("float", _wrapped(map(_float, tables.gaussians.flat))),
         "clauses": (f"{_FUZZY}::Clause<float>", clauses),
         "clause_indices": ("std::int32_t", _wrapped(map(str, tables.clause_indices))),
@@ -108,7 +131,7 @@ def _arrays(system: FuzzySystem, tables: Tables) -> dict[str, tuple[str, list[st
     }
 
 
-def _check_widths(system: FuzzySystem) -> None:
+def _check_widths(system: Definition) -> None:
     """Refuse an input whose whole range spans too few floats to tell its values apart."""
     for variable in system.inputs:
         low, high = variable.range
@@ -129,6 +152,9 @@ def _bool(value: bool) -> str:
 
 
 def _float(value: float) -> str:
+    if not np.isfinite(value):
+        name = "quiet_NaN" if np.isnan(value) else "infinity"
+        return f"{'-' if value < 0 else ''}std::numeric_limits<float>::{name}()"
     if abs(value) > float(_SINGLE.max):
         raise InputError(f"the model holds {value:.3g}, too large for single precision; rescale it")
     # Compilers warn of a literal that underflows.

@@ -1,17 +1,12 @@
 """A system as HTML for notebooks: its sets drawn, and its rules in a table."""
 
-from __future__ import annotations
-
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ecgcore.fuzzy import wording
+from ecgcore.fuzzy.definition import Definition
 from ecgcore.fuzzy.variables import Variable
-
-if TYPE_CHECKING:
-    from ecgcore.fuzzy.system import FuzzySystem
 
 _MAX_RULES = 30
 _MAX_VARIABLES = 12
@@ -22,7 +17,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _CELL = '<td style="text-align:left;vertical-align:top;padding:2px 8px">{}</td>'
 
 
-def to_html(system: FuzzySystem) -> str:
+def to_html(system: Definition) -> str:
     """Return the fragment that Jupyter shows."""
     drawn = system.inputs + (system.outputs if system.kind == "mamdani" else ())
     phrases = wording.Phrases(system)

@@ -1,17 +1,20 @@
 """Rules: their numeric form, and the sentences that they are read from."""
 
 import json
+import math
 import operator
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 from ecgcore._errors import InputError
-from ecgcore.fuzzy.variables import Variable, finite_numbers
+from ecgcore.fuzzy.variables import Term, Variable, finite_numbers
 
 _KEYWORDS = frozenset(["if", "is", "not", "and", "or", "then", "with"])
 _WORD = re.compile(r'"(?:[^"\\]|\\.)*"|\S+')
 _FORM = "write 'if INPUT is [not] TERM and|or ... then OUTPUT is TERM [and ...] [with WEIGHT]'"
+_COVERAGE = re.compile(r" \[[<>]?[\d.]+% of rows\]\s*$")
 ALWAYS = "anything"
 
 
@@ -27,12 +30,15 @@ class Rule:
     weight : float
         From 0 to 1; multiplies the rule's strength.
     connective : {"and", "or"}
+    coverage : float, optional
+        The rule's mean strength on the rows that it was learned from. It changes no result.
     """
 
     antecedent: tuple[int, ...]
     consequent: tuple[int, ...]
     weight: float = 1.0
     connective: str = "and"
+    coverage: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         try:
@@ -48,11 +54,14 @@ class Rule:
         if self.connective == "or" and not any(self.antecedent):
             raise InputError("an 'or' rule uses no input; give it a condition")
         object.__setattr__(self, "weight", weight)
+        if self.coverage is not None:
+            object.__setattr__(self, "coverage", *finite_numbers([self.coverage], "coverages"))
 
 
 def parse_rule(text: str, inputs: Sequence[Variable], outputs: Sequence[Variable]) -> Rule:
     """Read a sentence such as "if service is poor or food is rancid then tip is cheap"."""
-    words = [word.lower() if word.lower() in _KEYWORDS else word for word in _WORD.findall(text)]
+    found = _WORD.findall(_COVERAGE.sub("", text))
+    words = [word.lower() if word.lower() in _KEYWORDS else word for word in found]
     try:
         halves = _split(words[1:], "then")
         if words[:1] != ["if"] or len(halves) != 2:
@@ -78,6 +87,17 @@ def quoted(name: str) -> str:
     if name.isprintable() and '"' not in name and all(words) and _KEYWORDS.isdisjoint(words):
         return name
     return json.dumps(name, ensure_ascii=not name.isprintable())
+
+
+def term_in_words(label: str, term: Term) -> str:
+    """Return a term's name as a sentence holds it, with its value if the name hides that."""
+    if term.shape != "constant":
+        return quoted(label)
+    (value,) = term.parameters
+    with suppress(ValueError):
+        if math.isclose(float(label.partition(" (")[0]), value, rel_tol=0.01):
+            return quoted(label)
+    return f"{quoted(label)} ({value:.4g})"
 
 
 def _split(words: list[str], keyword: str) -> list[list[str]]:
@@ -110,7 +130,9 @@ def _term_numbers(
         variable, negated = variables[position], sides[1][:1] == ["not"]
         if numbers[position]:
             raise InputError(f"it names {variable.name!r} twice; split it into several rules")
-        term = 1 + _find(sides[1][negated:], list(variable.terms), f"{variable.name!r} term")
+        printed = {term_in_words(*item): [quoted(item[0])] for item in variable.terms.items()}
+        label = printed.get(" ".join(sides[1][negated:]), sides[1][negated:])
+        term = 1 + _find(label, list(variable.terms), f"{variable.name!r} term")
         numbers[position] = -term if negated else term
     return tuple(numbers)
 

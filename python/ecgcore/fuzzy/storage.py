@@ -1,34 +1,31 @@
 """A system as JSON-ready data, and the choice among its file formats."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ecgcore._errors import InputError
 from ecgcore._files import atomic_write
 from ecgcore._stored import read_document, write_document
 from ecgcore._types import PathLike
-from ecgcore.fuzzy.fis import format_fis, read_fis
+from ecgcore.fuzzy.definition import METHODS, Definition, System
+from ecgcore.fuzzy.fis import format_fis
+from ecgcore.fuzzy.fis_reader import read_fis
 from ecgcore.fuzzy.header import format_header, struct_name
 from ecgcore.fuzzy.rules import Rule
-from ecgcore.fuzzy.validation import METHODS
-from ecgcore.fuzzy.variables import Variable
+from ecgcore.fuzzy.variables import Variable, options
 
-if TYPE_CHECKING:
-    from ecgcore.fuzzy.system import FuzzySystem
-
-VERSION = 1
+VERSION = 2
 _KIND = "fuzzy-system"
 _MAX_MB = 256
 
 
-def save(system: FuzzySystem, path: PathLike) -> None:
+def save(system: Definition, path: PathLike) -> None:
     """Write a system in the format that the suffix names."""
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
-        write_document(path, _KIND, VERSION, to_dict(system))
+        data = to_dict(system)
+        write_document(path, _KIND, data["version"], data)
         return
     if suffix == ".fis":
         text = format_fis(system)
@@ -40,7 +37,7 @@ def save(system: FuzzySystem, path: PathLike) -> None:
         file.write(text)
 
 
-def load(cls: type[FuzzySystem], path: PathLike) -> FuzzySystem:
+def load(cls: type[System], path: PathLike) -> System:
     """Read a system in the format that the suffix names."""
     suffix = Path(path).suffix.lower()
     if suffix == ".fis":
@@ -58,10 +55,11 @@ def holds_system(path: PathLike) -> bool:
     )
 
 
-def to_dict(system: FuzzySystem) -> dict[str, Any]:
-    """Return a system as lists, dicts, text and numbers."""
+def to_dict(system: Definition) -> dict[str, Any]:
+    """Return a system as lists, dicts, text and numbers, in the oldest version that holds it."""
+    has_coverage = any(rule.coverage is not None for rule in system.rules)
     return {
-        "version": VERSION,
+        "version": 2 if has_coverage or any(map(options, system.inputs + system.outputs)) else 1,
         "name": system.name,
         "classes": system.classes and list(system.classes),
         **{option: getattr(system, option) for option in METHODS[system.kind]},
@@ -74,28 +72,32 @@ def to_dict(system: FuzzySystem) -> dict[str, Any]:
                 "weight": rule.weight,
                 "connective": rule.connective,
             }
+            | ({} if rule.coverage is None else {"coverage": rule.coverage})
             for rule in system.rules
         ],
     }
 
 
-def from_dict(cls: type[FuzzySystem], data: Mapping[str, Any]) -> FuzzySystem:
+def from_dict(cls: type[System], data: Mapping[str, Any]) -> System:
     """Rebuild a system from `to_dict`'s data."""
     try:
-        if data["version"] != VERSION:
+        if data["version"] not in range(1, VERSION + 1):
             raise InputError(
-                f"the system has format version {data['version']!r}, and this ecgcore reads "
+                f"the system has format version {data['version']!r}, and this ecgcore reads up to "
                 f"{VERSION}; upgrade ecgcore"
             )
         return cls(
             [_variable_from_dict(stored) for stored in data["inputs"]],
             [_variable_from_dict(stored) for stored in data["outputs"]],
-            [Rule(r["if"], r["then"], r["weight"], r["connective"]) for r in data["rules"]],
+            [
+                Rule(r["if"], r["then"], r["weight"], r["connective"], r.get("coverage"))
+                for r in data["rules"]
+            ],
             name=data["name"],
             classes=data["classes"],
             **{option: data[option] for option in METHODS["sugeno"]},
         )
-    except (LookupError, TypeError) as error:
+    except (LookupError, TypeError, AttributeError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"this is not the data of a fuzzy system ({cause})") from error
 
@@ -103,11 +105,13 @@ def from_dict(cls: type[FuzzySystem], data: Mapping[str, Any]) -> FuzzySystem:
 def _variable_to_dict(variable: Variable) -> dict[str, Any]:
     # A list, since rules count on the terms' order and JSON tools may sort an object's keys.
     terms = [[label, term.shape, *term.parameters] for label, term in variable.terms.items()]
-    return {"name": variable.name, "range": list(variable.range), "terms": terms}
+    more = {key: list(v) if isinstance(v, tuple) else v for key, v in options(variable).items()}
+    return {"name": variable.name, "range": list(variable.range), "terms": terms, **more}
 
 
 def _variable_from_dict(stored: Mapping[str, Any]) -> Variable:
     terms = {entry[0]: entry[1:] for entry in stored["terms"]}
     if len(terms) != len(stored["terms"]):
         raise InputError(f"two terms of {stored['name']!r} share a name; rename one")
-    return Variable(stored["name"], stored["range"], terms)
+    more = {key: stored[key] for key in ("categories", "fill", "clip") if key in stored}
+    return Variable(stored["name"], stored["range"], terms, **more)

@@ -1,6 +1,6 @@
 """A fuzzy inference system."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,15 +12,15 @@ from ecgcore import _core
 from ecgcore._errors import InputError
 from ecgcore._threads import thread_count
 from ecgcore._types import Floats, PathLike
-from ecgcore.fuzzy import learned, notebook, storage, validation, wording
-from ecgcore.fuzzy.explanation import Explanation, explain_row
-from ecgcore.fuzzy.rules import Rule, parse_rule
+from ecgcore.fuzzy import learned, notebook, storage, wording
+from ecgcore.fuzzy.definition import Definition
+from ecgcore.fuzzy.explanation import Explanation, explain_row, softmax
+from ecgcore.fuzzy.rows import as_rows, default_names
 from ecgcore.fuzzy.tables import tabulate
-from ecgcore.fuzzy.variables import SUGENO_SHAPES, Variable
 
 
-@dataclass(frozen=True, init=False, repr=False)
-class FuzzySystem:
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class FuzzySystem(Definition):
     """A Sugeno or Mamdani system that gives the results of MATLAB's `evalfis`.
 
     It is immutable; `dataclasses.replace(system, defuzzifier="mom")` makes a changed copy.
@@ -45,6 +45,7 @@ class FuzzySystem:
 
     Examples
     --------
+    >>> from ecgcore.fuzzy import Variable
     >>> fan = FuzzySystem(
     ...     [Variable("heat", (10, 40), {"mild": ("linz", 20, 30), "hot": ("lins", 20, 30)})],
     ...     [Variable("speed", (0, 100), {"off": ("constant", 0), "full": ("constant", 100)})],
@@ -53,51 +54,6 @@ class FuzzySystem:
     >>> fan.evaluate([15, 22.5, 35]).tolist()
     [0.0, 25.0, 100.0]
     """
-
-    inputs: tuple[Variable, ...]
-    outputs: tuple[Variable, ...]
-    rules: tuple[Rule, ...]
-    name: str
-    classes: tuple[str, ...] | None
-    and_method: str
-    or_method: str
-    implication: str
-    aggregation: str
-    defuzzifier: str
-
-    def __init__(
-        self,
-        inputs: Sequence[Variable],
-        outputs: Sequence[Variable],
-        rules: str | Iterable[str | Rule],
-        *,
-        name: str = "",
-        classes: Sequence[str] | None = None,
-        and_method: str | None = None,
-        or_method: str | None = None,
-        implication: str | None = None,
-        aggregation: str | None = None,
-        defuzzifier: str | None = None,
-    ) -> None:
-        fields = vars(self)
-        fields["inputs"] = validation.checked_variables(inputs, "input")
-        fields["outputs"] = validation.checked_variables(outputs, "output")
-        validation.check_terms(self)
-        if isinstance(rules, str):
-            rules = [line for line in rules.splitlines() if line.strip()]
-        fields["rules"] = tuple(
-            rule if isinstance(rule, Rule) else parse_rule(str(rule), inputs, outputs)
-            for rule in rules
-        )
-        validation.check_rules(self)
-        if not isinstance(name, str):
-            raise InputError(f"the system's name is {name!r}; give a str")
-        if classes is not None and tuple(classes) != self.output_names:
-            raise InputError(f"the classes must be the outputs' names, {list(self.output_names)}")
-        fields.update(name=name, classes=None if classes is None else self.output_names)
-        methods = (and_method, or_method, implication, aggregation, defuzzifier)
-        for option, method in zip(validation.METHODS[self.kind], methods, strict=True):
-            fields[option] = validation.checked_method(self.kind, option, method)
 
     @classmethod
     def from_arrays(
@@ -135,11 +91,11 @@ class FuzzySystem:
             )
         rule_count, count = table.shape[:2]
         if input_names is None:
-            input_names = validation.default_names("x", len(terms))
+            input_names = default_names("x", len(terms))
         if classes is not None:
             output_names = classes
         elif output_names is None:
-            output_names = ["y"] if count == 1 else validation.default_names("y", count)
+            output_names = ["y"] if count == 1 else default_names("y", count)
         if (len(input_names), len(output_names)) != (len(terms), count):
             raise InputError(f"give {len(terms)} input names, and {count} output or class names")
         inputs = learned.named_inputs(terms, shape, input_names, input_ranges)
@@ -147,28 +103,13 @@ class FuzzySystem:
         rules = learned.numbered_rules(antecedents, rule_count, len(inputs), count)
         return cls(inputs, outputs, rules, name=name, classes=classes)
 
-    @cached_property
-    def kind(self) -> str:
-        """Either "sugeno" or "mamdani"."""
-        shapes = (term.shape for output in self.outputs for term in output.terms.values())
-        return "sugeno" if any(shape in SUGENO_SHAPES for shape in shapes) else "mamdani"
-
-    @cached_property
-    def input_names(self) -> tuple[str, ...]:
-        """The inputs' names, in the order of the columns that `evaluate` takes."""
-        return tuple(variable.name for variable in self.inputs)
-
-    @cached_property
-    def output_names(self) -> tuple[str, ...]:
-        """The outputs' names, in the order of the columns that `evaluate` returns."""
-        return tuple(variable.name for variable in self.outputs)
-
     def evaluate(self, X: Any) -> Floats:
         """Return the outputs for each row.
 
-        A row that holds NaN or infinity gives NaN. Where no rule fires, an output is the middle
-        of its range (zero for "wtsum"). In a Sugeno system of Gaussian sets joined by product some
-        rule always fires: far from them all, the nearest takes over.
+        A row that holds NaN or infinity gives NaN, unless that input has a `fill` or a `clip`.
+        Where no rule fires, an output is the middle of its range (zero for "wtsum"). In a Sugeno
+        system of Gaussian sets joined by product some rule always fires: far from them all, the
+        nearest takes over.
 
         Parameters
         ----------
@@ -180,7 +121,7 @@ class FuzzySystem:
         ndarray of shape (rows, outputs)
             Without the second axis if there is one output, and the first if X is one bare row.
         """
-        rows, single = validation.as_rows(X, self.input_names)
+        rows, single = as_rows(X, self.inputs)
         results = self._engine.evaluate(rows, thread_count())
         if len(self.outputs) == 1 and not self.classes:
             results = results[:, 0]
@@ -190,15 +131,11 @@ class FuzzySystem:
         """Return each class's probability, as (rows, classes): the softmax of `evaluate`."""
         if not self.classes:
             raise InputError("this system has no classes; use evaluate")
-        scores = self.evaluate(X)
-        scores -= scores.max(axis=-1, keepdims=True)
-        np.exp(scores, out=scores)
-        scores /= scores.sum(axis=-1, keepdims=True)
-        return scores
+        return softmax(self.evaluate(X))
 
     def firing(self, X: Any) -> Floats:
         """Return each rule's share of the strength, as (rows, rules); zeros if none fires."""
-        rows, single = validation.as_rows(X, self.input_names)
+        rows, single = as_rows(X, self.inputs)
         shares = self._engine.firing(rows, thread_count())
         return shares[0] if single else shares
 
@@ -212,6 +149,8 @@ class FuzzySystem:
     ) -> Explanation:
         """Tell which rules fired for a row, and which inputs decided the result.
 
+        Where the rules add up ("wtsum", as short rules do), each comes with its contribution.
+
         Parameters
         ----------
         row : array of shape (inputs,), Series or dict
@@ -222,7 +161,7 @@ class FuzzySystem:
         baseline : like `row`, optional
             The row that contributions are measured from; by default the middle of each range.
         """
-        return explain_row(self, row, output, against, baseline)
+        return explain_row(self, self._engine, row, output, against, baseline)
 
     def save(self, path: PathLike) -> None:
         """Write the system as .json, as MATLAB's .fis, or (Sugeno only) as a C++ .hpp header.

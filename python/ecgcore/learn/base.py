@@ -12,11 +12,15 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from tqdm.auto import tqdm
 
 from ecgcore._errors import InputError
+from ecgcore._threads import thread_count
 from ecgcore._types import Floats, Ints
-from ecgcore.fuzzy import FuzzySystem
-from ecgcore.learn import settings, table, training
+from ecgcore.fuzzy import FuzzySystem, Variable, additive
+from ecgcore.fuzzy.rows import default_names
+from ecgcore.learn import columns, settings, table, training
 from ecgcore.learn.network import Network, Units, from_system, named_system, tuned_system
 from ecgcore.learn.rule_bases import cluster_network, grid_network
+from ecgcore.learn.short.fitting import default_settings, fit_short
+from ecgcore.learn.short.naming import with_outputs
 from ecgcore.learn.table import Table
 
 _ADAM_ROW_VISITS = 2_000_000  # what the default number of epochs aims at
@@ -26,6 +30,8 @@ class ANFIS(BaseEstimator, ABC):  # type: ignore[misc]
     """A subclass says what its targets are, and where its rules start."""
 
     rules: str | FuzzySystem
+    max_rules: int
+    max_conditions: int
     n_mfs: int | Sequence[int] | None
     mf: str
     order: int | None
@@ -66,18 +72,25 @@ class ANFIS(BaseEstimator, ABC):  # type: ignore[misc]
     def _given_outputs(self, given: FuzzySystem) -> Sequence[int]:
         """Return the given system's output for each target."""
 
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.rules == "short"
+        return tags
+
     def _finish(self, network: Network, rows: Table, options: training.Options) -> Network:
         """Make any last change to the trained network."""
         return network
 
     def _fit(self, rows: Table, checking: Table | None, names: Sequence[str] | None) -> None:
-        settings.check_parameters(self.get_params(deep=False))
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
         given = self.rules if isinstance(self.rules, FuzzySystem) else None
         self._columns = self._given_columns()
         if checking is None and self.validation_fraction is not None:
             rows, checking = table.split(rows, self.validation_fraction, self._groups(rows), seed)
         rows, checking = self._prepared(rows), checking and self._prepared(checking)
+        if self.rules == "short" or (given and additive.is_short(given)):
+            self._fit_short(rows, checking, names, seed)
+            return
         with training.serial_libraries():
             x_ranges = table.column_ranges(rows.x)
             standard = table.standard_units(rows.x, rows.weights, x_ranges)
@@ -100,14 +113,53 @@ class ANFIS(BaseEstimator, ABC):  # type: ignore[misc]
         self.best_epoch_ = trained.best_epoch
         self.n_iter_ = len(trained.training_errors)
         end = trained.network.in_units(x_units.inverse(), y_units.inverse())
-        self._initial = (start, given, names, x_ranges, y_ranges)
+        self._initial: Any = (start, given, names, x_ranges, y_ranges)
         self.system_ = self._system(end, given, names, x_ranges, y_ranges)
+
+    def _fit_short(
+        self, rows: Table, checking: Table | None, names: Sequence[str] | None, seed: int
+    ) -> None:
+        classes, count = is_classifier(self), rows.y.shape[1]
+        chosen = default_settings(count if classes else 0)
+        chosen = replace(
+            chosen,
+            max_rules=self.max_rules,
+            max_conditions=self.max_conditions,
+            ridge=chosen.ridge if self.ridge is None else self.ridge,
+            steps=self.epochs or chosen.steps,
+            patience=self.patience or 0,
+            seed=seed,
+        )
+        start: FuzzySystem | list[Variable]
+        if isinstance(self.rules, FuzzySystem):
+            start = with_outputs(self.rules, self._given_outputs(self.rules))
+            names = names or start.output_names
+        else:
+            start = columns.bare_inputs(rows, self._names(), self._categories)
+            names = names or (["y"] if count == 1 else default_names("y", count))
+        with tqdm(total=chosen.steps, unit="step", disable=not self.verbose) as bar:
+            fitted = fit_short(
+                rows,
+                start,
+                names,
+                chosen,
+                classes=classes,
+                checking=checking,
+                after_step=bar.update if self.verbose else None,
+            )
+        self.system_, self._initial, self.training_errors_, errors, self.best_epoch_ = fitted
+        self.validation_errors_ = errors if checking else None
+        self.n_iter_ = len(self.training_errors_)
 
     @property
     def initial_system_(self) -> FuzzySystem:
         """The system as it was before training."""
         check_is_fitted(self, "system_")
-        return self._system(*self._initial)
+        return (
+            self._initial
+            if isinstance(self._initial, FuzzySystem)
+            else self._system(*self._initial)
+        )
 
     def _prepared(self, rows: Table) -> Table:
         return table.canonical(rows._replace(x=rows.x[:, self._columns]))
@@ -199,14 +251,40 @@ class ANFIS(BaseEstimator, ABC):  # type: ignore[misc]
         if given is not None:
             system = tuned_system(network, given, names or given.output_names, y_ranges)
             return replace(system, classes=tuple(classes)) if classes else system
-        columns = getattr(self, "feature_names_in_", None)
-        input_names = None if columns is None else list(columns)
-        return named_system(network, input_names, names, classes, x_ranges, y_ranges)
+        return named_system(network, self._names(), names, classes, x_ranges, y_ranges)
 
-    def _inputs(self, X: Any) -> Floats:
+    def _names(self) -> list[str]:
+        return list(getattr(self, "feature_names_in_", default_names("x", self.n_features_in_)))
+
+    def _validated(self, X: Any, *y: Any, reset: bool = False, **checks: Any) -> Any:
+        """Return what scikit-learn's checks do, with categories as codes."""
+        if reset:
+            settings.check_parameters(self.get_params(deep=False))
+            self._categories = self._find_categories(X)
+        names = columns.labels(X) if reset else self._names()
+        checks |= {"dtype": np.float64, "order": "C"}
+        checks["ensure_all_finite"] = "allow-nan" if self.rules == "short" else True
+        return validate_data(
+            self, columns.encoded(X, self._categories, names), *y, reset=reset, **checks
+        )
+
+    def _find_categories(self, X: Any) -> columns.Categories:
+        if not isinstance(self.rules, FuzzySystem):
+            return columns.find_categories(X, numbers_too=self.rules == "short")
+        names, wanted = columns.labels(X), self.rules.input_names
+        if not set(wanted) <= set(names):
+            return {i: v.categories for i, v in enumerate(self.rules.inputs) if v.categories}
+        # The other columns are not used, but must pass the checks.
+        found = columns.find_categories(X, numbers_too=False)
+        found = {i: some for i, some in found.items() if names[i] not in wanted}
+        return found | {
+            names.index(v.name): v.categories for v in self.rules.inputs if v.categories
+        }
+
+    def _scores(self, X: Any) -> Floats:
         check_is_fitted(self, "system_")
-        x: Floats = validate_data(self, X, reset=False, dtype=np.float64)
-        return x[:, self._columns]
+        x = self._validated(X)[:, self._columns]
+        return self.system_._engine.evaluate(x, thread_count())
 
 
 def has_checking_data(X_val: Any, y_val: Any, sample_weight_val: Any) -> bool:

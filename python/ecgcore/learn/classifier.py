@@ -10,13 +10,13 @@ from scipy.optimize import minimize_scalar
 from sklearn.base import ClassifierMixin
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import validate_data
 
 from ecgcore import _core
 from ecgcore._errors import InputError
 from ecgcore._threads import thread_count
 from ecgcore._types import Floats, Ints
 from ecgcore.fuzzy import FuzzySystem
+from ecgcore.fuzzy.explanation import softmax
 from ecgcore.learn import clusters, table
 from ecgcore.learn.base import ANFIS, has_checking_data
 from ecgcore.learn.network import Network, Units
@@ -74,6 +74,8 @@ class ANFISClassifier(ClassifierMixin, ANFIS):  # type: ignore[misc]
         self,
         *,
         rules: str | FuzzySystem = "auto",
+        max_rules: int = 30,
+        max_conditions: int = 3,
         n_mfs: int | Sequence[int] | None = None,
         n_clusters: int | Mapping[Any, int] | None = None,
         radius: float | Sequence[float] = 0.5,
@@ -94,6 +96,8 @@ class ANFISClassifier(ClassifierMixin, ANFIS):  # type: ignore[misc]
         verbose: bool = False,
     ) -> None:
         self.rules = rules
+        self.max_rules = max_rules
+        self.max_conditions = max_conditions
         self.n_mfs = n_mfs
         self.n_clusters = n_clusters
         self.radius = radius
@@ -127,7 +131,7 @@ class ANFISClassifier(ClassifierMixin, ANFIS):  # type: ignore[misc]
 
         Given checking data `X_val` and `y_val`, the epoch that does best on it is kept.
         """
-        x, labels = validate_data(self, X, y, dtype=np.float64, order="C")
+        x, labels = self._validated(X, y, reset=True)
         check_classification_targets(labels)
         self.classes_ = np.unique(labels)
         if len(self.classes_) < 2:
@@ -136,7 +140,7 @@ class ANFISClassifier(ClassifierMixin, ANFIS):  # type: ignore[misc]
         by_class = self._class_weights(labels, weights)
         rows, checking = self._table(x, labels, weights, by_class), None
         if has_checking_data(X_val, y_val, sample_weight_val):
-            x, labels = validate_data(self, X_val, y_val, reset=False, dtype=np.float64)
+            x, labels = self._validated(X_val, y_val)
             weights = table.checked_weights(sample_weight_val, len(x), "sample_weight_val")
             checking = self._table(x, labels, weights, by_class)
         self._fit(rows, checking, [str(label) for label in self.classes_])
@@ -144,13 +148,12 @@ class ANFISClassifier(ClassifierMixin, ANFIS):  # type: ignore[misc]
 
     def predict_proba(self, X: Any) -> Floats:
         """Return each class's probability, as (rows, classes)."""
-        x = self._inputs(X)
-        return self.system_.probabilities(x)
+        return softmax(self._scores(X))
 
     def predict(self, X: Any) -> NDArray[Any]:
         """Return each row's likeliest class."""
-        x = self._inputs(X)
-        return np.asarray(self.classes_[self.system_.evaluate(x).argmax(axis=1)])
+        best = self._scores(X).argmax(axis=1)
+        return np.asarray(self.classes_[best])
 
     def _class_weights(self, labels: NDArray[Any], weights: Floats) -> Floats:
         if self.class_weight is None:

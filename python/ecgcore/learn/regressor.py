@@ -6,7 +6,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import MultiOutputMixin, RegressorMixin
-from sklearn.utils.validation import validate_data
 
 from ecgcore._errors import InputError
 from ecgcore._types import Floats, Ints
@@ -105,6 +104,8 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         self,
         *,
         rules: str | FuzzySystem = "auto",
+        max_rules: int = 30,
+        max_conditions: int = 3,
         n_mfs: int | Sequence[int] | None = None,
         n_clusters: int | None = None,
         radius: float | Sequence[float] = 0.5,
@@ -124,6 +125,8 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         verbose: bool = False,
     ) -> None:
         self.rules = rules
+        self.max_rules = max_rules
+        self.max_conditions = max_conditions
         self.n_mfs = n_mfs
         self.n_clusters = n_clusters
         self.radius = radius
@@ -170,13 +173,11 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
 
     def predict(self, X: Any) -> Floats:
         """Return the outputs, as (rows,) if there is one and else as (rows, outputs)."""
-        x = self._inputs(X)
-        return self.system_.evaluate(x)
+        scores = self._scores(X)
+        return scores[:, 0] if scores.shape[1] == 1 else scores
 
     def _table(self, X: Any, y: Any, weights: Any, name: str, *, reset: bool = False) -> Table:
-        x, targets = validate_data(
-            self, X, y, reset=reset, dtype=np.float64, order="C", multi_output=True, y_numeric=True
-        )
+        x, targets = self._validated(X, y, reset=reset, multi_output=True, y_numeric=True)
         columns = np.asarray(targets, np.float64).reshape(len(x), -1)
         return Table(x, columns, table.checked_weights(weights, len(x), name))
 

@@ -12,11 +12,17 @@ from ecgcore.fuzzy import FuzzySystem
 from ecgcore.learn.network import TRAINABLE_SHAPES
 
 _CHOICES: dict[str, tuple[Any, ...]] = {
-    "rules": ("auto", "grid", "subtractive", "fcm", "kmeans"),
+    "rules": ("auto", "short", "grid", "subtractive", "fcm", "kmeans"),
     "mf": ("auto", *TRAINABLE_SHAPES),
     "method": ("auto", "hybrid", "backprop", "adam", "evolution"),
     "order": (None, 0, 1),
     "scale": (True, False),
+}
+_FOR_SHORT_RULES: dict[str, tuple[Any, ...]] = {
+    "mf": ("auto",),
+    "method": ("auto",),
+    "order": (None, 0),
+    "n_mfs": (None,),
 }
 # The lowest value, whether it is allowed itself, and the bound above.
 _NUMBERS = {
@@ -38,6 +44,8 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
         if np.ndim(value) or known not in choices:
             also = ", or a FuzzySystem" if name == "rules" else ""
             raise InputError(f"{name}={value!r}; choose from {', '.join(map(repr, choices))}{also}")
+    for name in ("max_rules", "max_conditions"):
+        checked_count(parameters[name], name)
     for name in ("epochs", "batch_size", "patience"):
         if parameters[name] is not None:
             checked_count(parameters[name], name)
@@ -47,6 +55,13 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
         if value is not None and not (low < number < high or (closed and number == low)):
             interval = f"{'[' if closed else '('}{low}, {high})"
             raise InputError(f"{name}={value!r}; give a number in {interval}, or None")
+    if parameters["rules"] == "short":
+        for name, fitting in _FOR_SHORT_RULES.items():
+            if np.ndim(parameters[name]) or parameters[name] not in fitting:
+                raise InputError(
+                    f'{name}={parameters[name]!r} does not apply to rules="short"; leave it out, '
+                    "and set max_rules and max_conditions"
+                )
 
 
 def checked_count(value: Any, name: str) -> int:

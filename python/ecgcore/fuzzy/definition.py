@@ -1,19 +1,14 @@
-"""Checks that the parts of a system fit together, and that rows fit a system."""
-
-from __future__ import annotations
+"""The data of a fuzzy system, and the checks that its parts fit together."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 from ecgcore._errors import InputError
-from ecgcore._types import Floats
-from ecgcore.fuzzy.variables import SUGENO_SHAPES, Variable
-
-if TYPE_CHECKING:
-    from ecgcore.fuzzy.system import FuzzySystem
+from ecgcore.fuzzy.rules import Rule, parse_rule
+from ecgcore.fuzzy.variables import SUGENO_SHAPES, Variable, coefficient_names, options
 
 # The choices for each method; the first is MATLAB's default.
 METHODS = {
@@ -34,7 +29,76 @@ METHODS = {
 }
 
 
-def checked_method(kind: str, option: str, method: str | None) -> str:
+@dataclass(frozen=True, init=False, repr=False)
+class Definition:
+    """The fields of `FuzzySystem`, which describes them. Files and wording need no more."""
+
+    inputs: tuple[Variable, ...]
+    outputs: tuple[Variable, ...]
+    rules: tuple[Rule, ...]
+    name: str
+    classes: tuple[str, ...] | None
+    and_method: str
+    or_method: str
+    implication: str
+    aggregation: str
+    defuzzifier: str
+
+    def __init__(
+        self,
+        inputs: Sequence[Variable],
+        outputs: Sequence[Variable],
+        rules: str | Iterable[str | Rule],
+        *,
+        name: str = "",
+        classes: Sequence[str] | None = None,
+        and_method: str | None = None,
+        or_method: str | None = None,
+        implication: str | None = None,
+        aggregation: str | None = None,
+        defuzzifier: str | None = None,
+    ) -> None:
+        fields = vars(self)
+        fields["inputs"] = _checked_variables(inputs, "input")
+        fields["outputs"] = _checked_variables(outputs, "output")
+        _check_terms(self)
+        if isinstance(rules, str):
+            rules = [line for line in rules.splitlines() if line.strip()]
+        fields["rules"] = tuple(
+            rule if isinstance(rule, Rule) else parse_rule(str(rule), inputs, outputs)
+            for rule in rules
+        )
+        _check_rules(self)
+        if not isinstance(name, str):
+            raise InputError(f"the system's name is {name!r}; give a str")
+        if classes is not None and tuple(classes) != self.output_names:
+            raise InputError(f"the classes must be the outputs' names, {list(self.output_names)}")
+        fields.update(name=name, classes=None if classes is None else self.output_names)
+        methods = (and_method, or_method, implication, aggregation, defuzzifier)
+        for option, method in zip(METHODS[self.kind], methods, strict=True):
+            fields[option] = _checked_method(self.kind, option, method)
+
+    @cached_property
+    def kind(self) -> str:
+        """Either "sugeno" or "mamdani"."""
+        shapes = (term.shape for output in self.outputs for term in output.terms.values())
+        return "sugeno" if any(shape in SUGENO_SHAPES for shape in shapes) else "mamdani"
+
+    @cached_property
+    def input_names(self) -> tuple[str, ...]:
+        """The inputs' names, in the order of the columns that `evaluate` takes."""
+        return tuple(variable.name for variable in self.inputs)
+
+    @cached_property
+    def output_names(self) -> tuple[str, ...]:
+        """The outputs' names, in the order of the columns that `evaluate` returns."""
+        return tuple(variable.name for variable in self.outputs)
+
+
+System = TypeVar("System", bound=Definition)
+
+
+def _checked_method(kind: str, option: str, method: str | None) -> str:
     """Return the method asked for, or the default."""
     choices = METHODS[kind][option]
     if method is not None and method not in choices:
@@ -45,7 +109,7 @@ def checked_method(kind: str, option: str, method: str | None) -> str:
     return method or choices[0]
 
 
-def checked_variables(variables: Sequence[Variable], role: str) -> tuple[Variable, ...]:
+def _checked_variables(variables: Sequence[Variable], role: str) -> tuple[Variable, ...]:
     """Return the inputs or the outputs as a tuple."""
     given = tuple(variables) if isinstance(variables, Sequence) else ()
     if not given or not all(isinstance(variable, Variable) for variable in given):
@@ -56,13 +120,15 @@ def checked_variables(variables: Sequence[Variable], role: str) -> tuple[Variabl
     return given
 
 
-def check_terms(system: FuzzySystem) -> None:
+def _check_terms(system: Definition) -> None:
     """Refuse a term whose shape does not suit its variable."""
     for variable in system.inputs:
         if any(term.shape in SUGENO_SHAPES for term in variable.terms.values()):
             raise InputError(f"input {variable.name!r} has a Sugeno output term; use fuzzy sets")
-    size = len(system.inputs) + 1
+    size = sum(len(coefficient_names(variable)) for variable in system.inputs) + 1
     for output in system.outputs:
+        if options(output).keys() - {"clip"}:
+            raise InputError(f"output {output.name!r} has categories or a fill; only inputs may")
         if system.kind == "mamdani" and output.range[0] == output.range[1]:
             raise InputError(f"the range of output {output.name!r} is empty; widen it")
         for label, term in output.terms.items():
@@ -78,7 +144,7 @@ def check_terms(system: FuzzySystem) -> None:
                 )
 
 
-def check_rules(system: FuzzySystem) -> None:
+def _check_rules(system: Definition) -> None:
     """Refuse a rule that refers to something the system lacks."""
     if not system.rules:
         raise InputError("the system has no rules; give at least one")
@@ -97,51 +163,3 @@ def check_rules(system: FuzzySystem) -> None:
                 )
         if system.kind == "sugeno" and min(rule.consequent) < 0:
             raise InputError(f"rule {r} has 'not' in its conclusion; only Mamdani rules may")
-
-
-def as_rows(data: Any, names: Sequence[str]) -> tuple[Floats, bool]:
-    """Return the data as a table with a column per input, and whether it was one bare row."""
-    data = _select_by_name(data, names)
-    try:
-        if np.iscomplexobj(data):
-            raise TypeError("complex values")
-        rows = np.asarray(data, np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        cause = str(error).partition("\n")[0][:100]
-        raise InputError(f"the inputs must be a table of real numbers ({cause})") from None
-    single = rows.ndim == 0 or (rows.ndim == 1 and len(names) > 1)
-    table = rows.reshape((1, -1) if single else (-1, 1)) if rows.ndim < 2 else rows
-    if table.ndim != 2 or table.shape[1] != len(names):
-        raise InputError(
-            f"the data has shape {rows.shape}; give {len(names)} columns: {_listed(names)}"
-        )
-    return table, single
-
-
-def default_names(prefix: str, count: int) -> list[str]:
-    """Return the names of variables that were given none."""
-    return [f"{prefix}{i}" for i in range(count)]
-
-
-def _select_by_name(data: Any, names: Sequence[str]) -> Any:
-    """Pick the inputs out of a DataFrame, Series or dict, unless either side is unnamed."""
-    if not hasattr(data, "keys"):
-        return data
-    labels = list(data.keys())
-    missing = [name for name in names if name not in labels]
-    is_dict = isinstance(data, Mapping)
-    if not missing:
-        if not is_dict:
-            return data if labels == list(names) else data[list(names)]
-        try:
-            return np.stack(np.broadcast_arrays(*(data[name] for name in names)), axis=-1)
-        except ValueError:
-            raise InputError("the inputs differ in length; give equally many of each") from None
-    unnamed = list(names) == default_names("x", len(names)) and len(missing) == len(names)
-    if not is_dict and (unnamed or not any(isinstance(label, str) for label in labels)):
-        return data
-    raise InputError(f"the data lacks {_listed(missing)}; add them, or pass a plain array")
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(map(repr, names[:8])) + (", ..." if len(names) > 8 else "")
