@@ -170,14 +170,18 @@ def _by_content(
     alike = [index for index, score in scores.items() if score >= content.ECG_SPIKINESS]
     if alike:
         best = max(alike, key=scores.__getitem__)
+        strong = [signals[index] for index in alike]
+        alike = [i for i in signals if i in alike or content.in_step(signals[i], strong, fs)]
         if not alone:
             found = ", ".join(labels[index] for index in alike)
             notes.append(f"No channel is named as an ECG; taken for one by its shape: {found}.")
         return [best, *(index for index in alike if index != best)]
-    # Fibrillation and noise have no spikes either, so a file's only signal gets the benefit.
-    if alone and names.says_nothing(channels[min(signals)].name):
+    # Fibrillation and very wide beats have no spikes either, so a file's only source of signal
+    # gets the benefit.
+    unnamed = [index for index in signals if names.says_nothing(channels[index].name)]
+    if unnamed and (alone or content.share_a_source([signals[i] for i in unnamed], fs)):
         notes.append("The signal shows no clear QRS complexes; check that it is an ECG.")
-        return list(signals)
+        return unnamed
     return []
 
 

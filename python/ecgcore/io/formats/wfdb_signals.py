@@ -20,7 +20,7 @@ from ecgcore.io.on_demand import OnDemand
 
 _Digits = NDArray[np.signedinteger[Any]]
 
-_READ_SAMPLES = 2**18
+_READ_SAMPLES = 2**17
 _CHECKSUM_PERIOD = 2**16
 _SUMMED_TOGETHER = 256
 _DIFFERENCES = 8
