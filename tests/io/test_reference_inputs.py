@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import ecgcore
 from ecgcore.cli import main
+from ecgcore.viewer.reference import find_reference
 
 CASES = 16
 GAP_S = 30
@@ -57,3 +58,57 @@ def test_physionet_records_equal_what_wfdb_reads(data, name):
     record, reference = ecgcore.read(data / name), wfdb.rdrecord(data / name)
     assert (record.fs, record.calibrated) == (reference.fs, True)
     np.testing.assert_array_equal(np.column_stack(list(record.leads.values())), reference.p_signal)
+
+
+# The file, its leads, whether they are calibrated, the beats, and a word of the note.
+ONCE_MISREAD = [
+    ("apple_es.csv", ["Derivación I"], True, 36, ""),
+    ("apple_ja.csv", ["リードI"], True, 36, ""),
+    ("health_auto_export.csv", ["voltage"], True, 36, ""),
+    ("withings_2.csv", ["ecg"], False, 36, "2 recordings"),
+    ("opensignals_di.txt", ["CH1"], False, 14, ""),
+    ("polar_swapped_packets.csv", ["ecg"], True, 72, "sorted"),
+    ("sub-01_physio.tsv.gz", ["cardiac"], False, 36, "shape"),
+    ("labchart_3leads.mat", ["Lead I", "Lead II", "Lead III"], True, 36, ""),
+    ("labchart_blocks.txt", ["ECG"], True, 57, "3 blocks"),
+    ("edf_annot0.edf", ["ECG"], True, 36, ""),
+    ("edf_cut.edf", ["ECG"], True, 35, "cut short"),
+    ("big_e.hea", ["ECG"], True, 36, ""),
+    ("exponents.hea", ["ECG"], True, 36, ""),
+    ("year_only.hea", ["ECG"], True, 36, ""),
+    ("padded_blocks.edf", ["ECG"], True, 23, "padding"),
+    ("clock_drift.csv", ["ECG"], True, 34, "499.31 Hz"),
+    ("au.hea", ["MLII", "V2"], False, 23, ""),
+    ("dots.hea", ["MLII", "V2"], True, 23, ""),
+    ("null.hea", ["MLII", "V2"], True, 23, ""),
+    ("commaneg.edf", ["ECG"], True, 23, ""),
+]
+
+
+@pytest.mark.parametrize(("name", "leads", "calibrated", "beats", "note"), ONCE_MISREAD)
+def test_unusual_files_give_their_normal_beats(shared, name, leads, calibrated, beats, note):
+    record = ecgcore.read(shared / "inputs" / "failing" / name)
+    assert (list(record.leads), record.calibrated) == (leads, calibrated)
+    assert [note in told for told in record.notes] == [True] * bool(note)
+    result = ecgcore.analyze(record)
+    assert "".join(result.beats["label"]) == "N" * beats
+    assert not {"pause", "bradycardia"} & set(result.episodes["kind"])
+
+
+def test_twelve_unnamed_leads_of_wide_beats(shared):
+    record = ecgcore.read(shared / "inputs" / "failing" / "wide_12col_unnamed.csv", fs=500)
+    assert (len(record.leads), len(ecgcore.analyze(record).beats)) == (12, 20)
+
+
+@pytest.mark.parametrize("name", ["eeg_only.edf", "labchart_no_ecg.txt"])
+def test_other_signals_with_spikes_are_refused(shared, name):
+    with pytest.raises(ecgcore.InputError, match="no ECG channel"):
+        ecgcore.read(shared / "inputs" / "failing" / name)
+
+
+@pytest.mark.parametrize("name", ["spf.hea", "hires.dat"])
+def test_a_reference_in_other_ticks_agrees(shared, name):
+    result = ecgcore.analyze(path := shared / "inputs" / "failing" / name)
+    reference = find_reference(path, result.record, result.beats)
+    assert (len(reference.beats), len(reference.disagreements)) == (23, 0)
+    assert reference.beats["time"][0] == pytest.approx(0.733, abs=0.005)

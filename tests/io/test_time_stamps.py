@@ -154,3 +154,40 @@ def test_a_header_that_contradicts_the_stamps_is_refused(read_stamps):
 def test_a_given_rate_wins_with_a_warning(read_stamps):
     with pytest.warns(UserWarning, match="250 Hz, but 500 Hz was given"):
         assert read_stamps(np.arange(1000) / 250, fs=500).fs == 500
+
+
+def shuffled(size, moves):
+    """Return sample numbers in packets, some of which are taken out and put in elsewhere."""
+    packets = list(np.arange(60 * size).reshape(-1, size))
+    for old, new in moves:
+        packets.insert(new, packets.pop(old))
+    return np.concatenate(packets)
+
+
+@pytest.mark.parametrize("moves", [[(0, 1)], [(20, 21), (40, 43)], [(59, 57)]])
+@pytest.mark.parametrize(("size", "shared"), [(73, False), (5, False), (1, False), (16, True)])
+def test_packets_out_of_order_are_sorted(read_stamps, size, shared, moves):
+    numbers = shuffled(size, moves)
+    record = read_stamps((numbers - shared * (numbers % size)) / 130, numbers)
+    assert (record.fs, misplacement(record)) == (130, 0)
+    assert "sorted by their stamps" in record.notes[0]
+
+
+def test_a_lost_packet_beside_swapped_ones_is_a_gap(read_stamps):
+    numbers = np.delete(shuffled(73, [(20, 21)]), np.s_[22 * 73 : 23 * 73])
+    record = read_stamps(numbers / 130, numbers)
+    assert (len(record.signal), misplacement(record)) == (60 * 73, 0)
+
+
+def test_a_clock_that_is_set_back_sorts_nothing(read_stamps):
+    stamps = np.arange(4000) / 250
+    stamps[2000:] -= 0.501
+    with pytest.raises(InputError, match="go back at row 2,001"):
+        read_stamps(stamps)
+
+
+@pytest.mark.parametrize(("true_fs", "notes"), [(499.31, 1), (501, 1), (500.01, 0), (500, 0)])
+def test_stamps_that_drift_from_the_header_are_noted(read_stamps, true_fs, notes):
+    record = read_stamps((np.arange(9000) / true_fs).round(3), title="fs = 500 Hz\ntime (s)")
+    assert (record.fs, len(record.notes)) == (500, notes)
+    assert all(f"--fs {true_fs}" in note for note in record.notes)

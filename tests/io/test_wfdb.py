@@ -1,10 +1,15 @@
+from datetime import time
+
 import numpy as np
 import pytest
 import wfdb
 
 import ecgcore
 from ecgcore import InputError
+from ecgcore.batch.inputs import find_recordings
+from ecgcore.datasets.annotated import load_annotated
 from ecgcore.io.formats import wfdb_signals
+from ecgcore.viewer.uploads import main_file
 from tests.io.conftest import ECG, FS
 
 DIGITS = np.round(50 * ECG).astype(np.int64)
@@ -151,3 +156,124 @@ def test_a_gap_past_the_limit_is_refused_before_allocating(tmp_path):
     (tmp_path / "m.hea").write_text(f"m/2 1 {FS} {10**12 + 2000}\na 2000\n~ {10**12}\n")
     with pytest.raises(InputError, match="over the limit"):
         ecgcore.read(tmp_path / "m")
+
+
+@pytest.mark.parametrize(
+    ("first", "line"),
+    [
+        ("r 1 2.5e2 2000", "r.dat 16 5.0E+01(0)/mV 16 0 0 0 0 Lead II"),
+        ("r 1 250/1000(3.5) 2e3 2006", "r.dat 16x1:0+0 +50.(-0)/mV 16 7 0 0 0 Lead II"),
+        ("r\t1\t250,0\t2000", "r.dat\t16\t50,0/mV(0.0)\t16\t0.0\t0\t0\t0\tLead II"),
+        ("\ufeff# made by hand\r\n\r\nmy r 1 250", "  r.dat 16 50 Lead II\r\nAge: 61\r\n\x1a"),
+        ("r 1 250 2000", "C:\\data\\R.DAT 16 50/mV 16 0 Lead II"),
+    ],
+)
+def test_headers_as_the_format_allows_and_writers_bend(tmp_path, first, line):
+    path = write(tmp_path, [signal("II")])
+    (tmp_path / "r.hea").write_bytes(f"{first}\n{line}".encode())
+    record = ecgcore.read(path)
+    assert (record.lead, record.fs, record.calibrated, record.notes) == ("Lead II", FS, True, ())
+    np.testing.assert_array_equal(record.signal, MILLIVOLTS)
+
+
+@pytest.mark.parametrize("name", ["r.v1.dat", "a+b.dat", "é.dat", "day 1.dat", "signals/x.dat"])
+def test_a_signal_file_may_have_any_name(tmp_path, name):
+    (tmp_path / "signals").mkdir()
+    path = write(tmp_path, [signal("II")])
+    (tmp_path / "r.dat").rename(tmp_path / name)
+    (tmp_path / "r.hea").write_text(f"r 1 250\n{name} {signal('II')}", encoding="utf-8")
+    np.testing.assert_array_equal(ecgcore.read(path).signal, MILLIVOLTS)
+    assert find_recordings([tmp_path]) == [tmp_path / "r.hea"]
+
+
+@pytest.mark.parametrize("unit", ["a.u.", "NU", "(raw)", "V*s"])
+def test_an_unknown_unit_is_no_part_of_the_name(tmp_path, unit):
+    record = ecgcore.read(write(tmp_path, [signal("MLII", f"50/{unit}")]))
+    assert (record.lead, record.calibrated) == ("MLII", False)
+
+
+def test_a_null_signal_keeps_its_place_and_is_no_lead(tmp_path):
+    path = write(tmp_path, [signal("II")])
+    (tmp_path / "r.hea").write_text(f"r 2 250\n~ {signal('I', form='0')}\nr.dat {signal('II')}")
+    assert list(ecgcore.read(path).leads) == [ecgcore.read(path, lead="2").lead] == ["II"]
+    with pytest.raises(InputError, match="holds no samples"):
+        ecgcore.read(path, lead="I")
+
+
+@pytest.mark.parametrize(
+    ("stated", "expected"),
+    [
+        ("8:5:3", time(8, 5, 3)),
+        ("23:59:01.25 04/07/1961", time(23, 59, 1, 250_000)),
+        ("0:0:0 01/02/2003", time()),
+        *((unknown, None) for unknown in ("", "0:0:0 0/0/0", "2006", "25:00:00")),
+    ],
+)
+def test_the_time_of_day_is_kept(tmp_path, stated, expected):
+    path = write(tmp_path, [signal("II")], first=f"1 250 2000 {stated}")
+    assert ecgcore.read(path).start_time == expected
+
+
+@pytest.mark.parametrize("form", ["16", "24", "80", "212", "516"])
+def test_a_checksum_that_fails_gives_a_note(tmp_path, form):
+    options = {"fmt": [form] * 2, "adc_gain": [50] * 2, "baseline": [0] * 2, "write_dir": tmp_path}
+    digits = np.column_stack([DIGITS, DIGITS + 30])
+    wfdb.wrsamp("r", FS, ["mV"] * 2, ["II", "V1"], d_signal=digits, **options)
+    assert ecgcore.read(tmp_path / "r").notes == ()
+    header = (tmp_path / "r.hea").read_text()
+    digits[1500, 1] += 1
+    wfdb.wrsamp("r", FS, ["mV"] * 2, ["II", "V1"], d_signal=digits, **options)
+    (tmp_path / "r.hea").write_text(header)
+    (note,) = ecgcore.read(tmp_path / "r").notes
+    assert "checksum of V1 does not match" in note
+
+
+def test_the_checksum_of_differences_is_that_of_the_samples(tmp_path):
+    for error in (0, 1):
+        path = write(tmp_path, [f"8 50 8 0 5 {(DIGITS + 5).sum() + error} 0 II"])
+        packed("8").tofile(tmp_path / "r.dat")
+        assert len(ecgcore.read(path).notes) == error
+
+
+@pytest.mark.parametrize("form", ["8", "16", "24", "32", "61", "80", "160", "212", "310", "311"])
+def test_random_bytes_decode_as_wfdb_does(tmp_path, as_if_long, form):
+    as_if_long()
+    data = np.random.default_rng(int(form)).integers(0, 256, 30_007, np.uint8)
+    if form == "311":
+        data[10::4] &= 0x3F  # two bits of each word are unused, and wfdb reads one of them
+    data.tofile(tmp_path / "r.dat")
+    lines = [
+        f"r.dat {form}x2+7 3.7(-11)/NU 12 0 4 0 0 I",
+        f"r.dat {form}+7 1/mmHg 12 0 0 0 0 ABP",
+        f"r.dat {form}x2+7 -0.3/NU 12 9 -2 0 0 II",
+    ]
+    (tmp_path / "r.hea").write_text("\n".join(["r 3 125 1401", *lines]))
+    expected = wfdb.rdrecord(tmp_path / "r", channels=[0, 2], smooth_frames=False).e_p_signal
+    np.testing.assert_array_equal(list(ecgcore.read(tmp_path / "r").leads.values()), expected)
+
+
+def test_skew_is_undone_as_wfdb_does(tmp_path):
+    path = write(tmp_path, [signal("I"), signal("II", form="16:9")], np.c_[DIGITS, DIGITS])
+    found = np.column_stack(list(ecgcore.read(path).leads.values()))
+    np.testing.assert_array_equal(found, wfdb.rdrecord(path).p_signal)
+
+
+@pytest.mark.parametrize(("resolution", "ticks"), [(None, 62.5), (1000, 1000), (250, 250)])
+def test_annotations_count_frames_or_their_own_ticks(tmp_path, resolution, ticks):
+    path = write(tmp_path, [signal("II", form="16x4")], first="1 6.25e1 500")
+    seconds = np.array([0.8, 4.0, 7.2])
+    marks = np.round(ticks * seconds).astype(int)
+    notes = ["", "(AFIB", ""]
+    wfdb.wrann("r", "atr", marks, list("N+V"), aux_note=notes, fs=resolution, write_dir=tmp_path)
+    found = load_annotated(path)
+    assert (found.beats.tolist(), found.rhythms) == ([200, 1800], [(1000, 2000, "AFIB")])
+
+
+def test_an_uploaded_header_cannot_name_files_elsewhere(tmp_path):
+    write(tmp_path, [signal("II")])
+    (header := tmp_path / "upload" / "r.hea").parent.mkdir()
+    for name in ("../r.dat", tmp_path / "r.dat"):
+        header.write_text(f"r 1 250\n{name} {signal('II')}")
+        assert ecgcore.read(header).duration == 8
+        with pytest.raises(InputError, match="another folder"):
+            main_file([header])

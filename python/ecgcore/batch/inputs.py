@@ -15,7 +15,12 @@ from ecgcore.io.formats.registry import companions_of, is_recording
 from ecgcore.io.formats.wfdb import header_of
 from ecgcore.io.formats.wfdb_header import read_header
 
-_PAPERWORK = re.compile(r"(readme|licen[cs]e|changelog|sha\d+sums|md5sums)\b.*", re.I)
+_PAPERWORK = re.compile(
+    r"(readme|licen[cs]e|changelog|sha\d+sums|md5sums)\b.*"
+    # The tables that come with a BIDS data set.
+    r"|participants\.tsv|(sub|task)-.*_(\w*events|scans|sessions|channels|electrodes|stim)\.tsv(\.gz)?",
+    re.I,
+)
 _JUDGED_CHARACTERS = 2**16
 # Starts with a letter, and is neither a time of day nor a sample with a label.
 _WORDS = re.compile(r"\s*[^\W\d_](?!.*[:= ] ?[-+]?[\d.]+\s*$)(?!.*\d:\d\d)", re.DOTALL)
@@ -61,6 +66,8 @@ def _walk(folder: Path) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
         raise InputError(f"cannot list {error.filename}: {error.strerror}; check its permissions")
 
+    # A header may name a file in a folder below its own.
+    parts: set[Path] = set()
     for parent, folders, names in os.walk(folder, onerror=refuse):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         files = [
@@ -69,7 +76,7 @@ def _walk(folder: Path) -> Iterator[Path]:
             if not (name[0] == "." or _PAPERWORK.fullmatch(name))
             and is_recording(Path(parent, name))
         ]
-        parts = {part for file in files if file.suffix == ".hea" for part in _referred(file)}
+        parts.update(part for file in files if file.suffix == ".hea" for part in _referred(file))
         parts.update(part for file in files for part in companions_of(file))
         yield from (file for file in files if file not in parts and not is_result(file))
 

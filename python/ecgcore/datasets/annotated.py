@@ -1,5 +1,6 @@
 """Annotated WFDB records, and the protocol that keeps test patients unseen."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +10,8 @@ import numpy as np
 from ecgcore._errors import InputError
 from ecgcore._types import Bools, Ints, PathLike, Strings
 from ecgcore.io import Record, read
+from ecgcore.io.formats.wfdb import annotation_scale
+from ecgcore.io.samples import samples_of
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -28,13 +31,15 @@ _SYMBOLS_OF_CLASS = {"N": "NLRBej", "S": "AaJSn", "V": "VEr", "F": "F", "Q": "/f
 CLASS_OF_SYMBOL = {
     symbol: label for label, symbols in _SYMBOLS_OF_CLASS.items() for symbol in symbols
 }
+# A note at time 0, which must be the first annotation.
+_RESOLUTION = re.compile(rb"\0X.\xfc## time resolution: (\d+\.?\d*(?:e[-+]?\d+)?)", re.DOTALL)
 # Two records of one person count as one patient.
 _PATIENT_OF_RECORD = {"mitdb/202": "mitdb/201"}
 
 
 @dataclass(frozen=True, eq=False)
 class Annotated:
-    """A record with its reference annotations; positions are sample indices."""
+    """A record with its reference annotations; positions count samples of its chosen lead."""
 
     record: Record
     name: str
@@ -94,8 +99,9 @@ def load_annotated(path: Path, record: Record | None = None) -> Annotated:
         marks = wfdb.rdann(str(path), "atr")
     except Exception as error:  # wfdb lets any error out of a damaged file
         raise InputError(f"{path}.atr is missing or damaged ({error}); copy it again") from error
-    length = len(record.signal)
-    samples = np.asarray(marks.sample, dtype=np.int64)
+    length = len(samples_of(record))
+    scale = annotation_scale(Path(f"{path}.hea"), record.lead, _resolution(Path(f"{path}.atr")))
+    samples = np.round(scale * np.asarray(marks.sample)).astype(np.int64)
     symbols = np.array(marks.symbol, dtype="U1")
     vf = _vf_stretches(samples, symbols, length)
     is_beat = np.isin(symbols, list(CLASS_OF_SYMBOL)) & _outside(vf, samples) & (samples < length)
@@ -109,6 +115,13 @@ def load_annotated(path: Path, record: Record | None = None) -> Annotated:
         rhythms=_rhythm_stretches(samples, marks.aux_note, length),
         vf=vf,
     )
+
+
+def _resolution(file: Path) -> float | None:
+    """Return the ticks in a second, if the file says. wfdb would put the header's rate instead."""
+    with file.open("rb") as opened:
+        stated = _RESOLUTION.match(opened.read(64))
+    return float(stated[1]) if stated else None
 
 
 def _outside(stretches: list[tuple[int, int]], samples: Ints) -> Bools:

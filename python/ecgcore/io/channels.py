@@ -65,6 +65,8 @@ def candidates(channels: Sequence[Channel], lead: str | None, presume_ecg: bool)
     """Return the channels that may be ECG leads, by their descriptions or the user's word."""
     named = [i for i, channel in enumerate(channels) if channel.is_ecg]
     unknown = [i for i, channel in enumerate(channels) if i not in named and not channel.is_other]
+    if any(names.says_eeg(channel.name) for channel in channels):
+        unknown = [i for i in unknown if not names.is_electrode(channels[i].name)]
     found = named + unknown if presume_ecg or not named else named
     if lead is not None:
         given = given_channel(channels, lead)

@@ -96,7 +96,10 @@ def _is_square(excerpt: Floats, fs: float) -> bool:
     heights = (excerpt - excerpt.min()) / np.ptp(excerpt)
     top, bottom = heights > 0.75, heights < 0.25
     pulses = min(top, bottom, key=np.count_nonzero)
-    held, count = np.count_nonzero(pulses), np.count_nonzero(np.diff(pulses, prepend=False) & pulses)
+    held, count = (
+        np.count_nonzero(pulses),
+        np.count_nonzero(np.diff(pulses, prepend=False) & pulses),
+    )
     edges = np.count_nonzero(~top & ~bottom)
     return bool(held >= _MIN_PLATEAU_S * fs * count and edges <= _MAX_SQUARE_EDGES * held)
 

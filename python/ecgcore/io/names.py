@@ -6,18 +6,40 @@ from collections.abc import Iterable
 
 from ecgcore._errors import printable
 
+
+def words(name: str) -> list[str]:
+    """Split a name at punctuation, digits and changes of case; drop case and accents."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
+    letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", "".join(letters)).lower())
+
+
 _ECG = re.compile(r"ecg|ekg|ele[ck]tro[ck]ardio|экг|екг|心電|心电|심전도")
-_LEAD_WORDS = (
-    "lead|leads|ableitung|derivation|derivacion|derivazione|derivacao|afleiding|avledning"
-    "|odprowadzenie|отведение|誘導|导联|導程|유도"
+_ECG_WORD = re.compile(r"ecg|ekg|экг|екг|心[電电][図图圖]?|심전도")
+_LEAD_WORDS = "|".join(
+    " ?".join(words(word))
+    for word in (  # noqa: SIM905
+        "lead|leads|Ableitung|Abl|dérivation|derivación|derivazione|derivação|derivació|derivație"
+        "|derivația|derivasyon|afleiding|avledning|afledning|kytkentä|odprowadzenie|svod|zvod|odvod"
+        "|elvezetés|derivacija|novadījums|lülitus|sadapan|chuyển đạo|отведение|відведення|отвеждане"
+        "|απαγωγή|ליד|誘導|リード|导联|導聯|導程|유도|리드|ลีด|लीड"
+    ).split("|")
 )
-_LEAD = re.compile(
+# The word for "lead" comes first in most languages, last in some, and in Japanese 第 before both.
+_STANDARD_LEAD = re.compile(
+    rf"(?:(?:{_LEAD_WORDS}|mod|modified|mdc|第) ?)*"
+    r"(?:(?:ml|d)? ?(?P<limb>i{1,3})|(?P<augmented>a ?v ?[rlf])|(?:m?v|mcl) ?(?P<chest>[1-6]))"
+    rf"(?: ?(?:{_LEAD_WORDS}))?(?: ?[muμ]v| v| raw| filtered)?"
+)
+_OTHER_LEAD = re.compile(
     rf"(?:(?:{_LEAD_WORDS}|mod|modified|mdc) ?)?"
-    r"(?:(?:ml|d)? ?i{1,3}|a ?v ?[rlf]|m?v ?[1-9]? ?r?|v[xyz]|(?:mcl|ml|cm|cc|cs) ?\d|mcl)"
+    r"(?:m?v ?[1-9]? ?r?|v[xyz]|(?:mcl|ml|cm|cc|cs) ?\d|mcl)"
     rf"(?: (?:[muμ]?v|raw|filtered))?|(?:{_LEAD_WORDS}) ?\w?|(?:ll|la) (?:ra|la)"
 )
 _ELECTRODE = r"(?:fp|af|fc|ft|cp|tp|po|[fctpo]) ?(?:z|\d\d?)"
-_EEG = re.compile(rf"{_ELECTRODE} (?:{_ELECTRODE}|[am] ?[12]|ref|le|avg)|(?:fp|af|fc|cp|po) ?\d|.z")
+_EEG = re.compile(
+    rf"{_ELECTRODE} (?:{_ELECTRODE}|[am] ?[12]|ref|le|avg)|(?:fp|af|fc|ft|cp|tp|po) ?(?:z|\d\d?)|.z"
+)
 _OTHER = re.compile(
     r"abp|art|bp|nibp|pap|cvp|icp|pressure|blood|pleth\w*|ppg|bvp|pulse?|spo|sao|resp\w*|breath\w*"
     r"|atmung|\w*flow|thor\w*|abdo|snore|co|eeg|emg|eog|eda|gsr|scg|pcg|temp|temperatur\w*"
@@ -52,23 +74,49 @@ def decoded(text: bytes) -> str:
         return text.decode("latin-1")
 
 
-def words(name: str) -> list[str]:
-    """Split a name at punctuation, digits and changes of case; drop case and accents."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
-    letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", "".join(letters)).lower())
-
-
 def says_ecg(name: str) -> bool:
     """Tell whether a name has "ECG" in it, in any language, or is that of a lead."""
     plain = " ".join(words(name))
-    return bool(_ECG.search(plain) or _LEAD.fullmatch(plain))
+    return bool(_ECG.search(plain) or _names_lead(plain))
 
 
 def is_lead(name: str) -> bool:
     """Tell whether a text is a lead's name and no more, as "V5" and "ECG II" are."""
     rest = " ".join(word for word in words(name) if not _ECG.search(word))
-    return says_ecg(name) and (says_nothing(rest) or bool(_LEAD.fullmatch(rest)))
+    return says_ecg(name) and (says_nothing(rest) or _names_lead(rest))
+
+
+def standard_lead(name: str) -> str | None:
+    """Return which of the twelve standard leads a name means, in any language, as "aVR" or "V1".
+
+    A monitor's modified leads (MLII, MCL1) look like the leads that they stand in for.
+    """
+    plain = _ECG_WORD.sub("", " ".join(words(name)))
+    match = _STANDARD_LEAD.fullmatch(" ".join(plain.split()))
+    # "-aVR", as in the Cabrera order, is another lead.
+    if not match or re.search(r"(?:^|\s)-\w", name):
+        return None
+    if match["augmented"]:
+        return f"aV{match['augmented'][-1].upper()}"
+    return match["limb"].upper() if match["limb"] else f"V{match['chest']}"
+
+
+def lead_beside(word: str, name: str) -> str | None:
+    """Return the standard lead that a name is, once a word of it is left out."""
+    part, whole = "".join(words(word)), "".join(words(name))
+    rests = (whole.removeprefix(part), whole.removesuffix(part))
+    return next((standard_lead(rest) for rest in rests if rest != whole), None)
+
+
+def is_electrode(name: str) -> bool:
+    """Tell whether a name could be that of a place on the scalp; "C3" is a chest lead's too."""
+    return bool(re.fullmatch(_ELECTRODE, " ".join(words(name))))
+
+
+def says_eeg(name: str) -> bool:
+    """Tell whether a name can only be that of an EEG channel."""
+    parts = words(name)
+    return ("eeg" in parts and not says_ecg(name)) or bool(_EEG.fullmatch(" ".join(parts)))
 
 
 def is_lead_word(name: str) -> bool:
@@ -128,6 +176,10 @@ def distinct(names: Iterable[str]) -> list[str]:
             name += "'"
         result.append(name)
     return result
+
+
+def _names_lead(plain: str) -> bool:
+    return bool(_STANDARD_LEAD.fullmatch(plain) or _OTHER_LEAD.fullmatch(plain))
 
 
 def _has(pattern: re.Pattern[str], name: str) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgcore._errors import InputError
+from ecgcore._errors import InputError, printable
 from ecgcore._types import PathLike
 from ecgcore.io.channels import make_record
 from ecgcore.io.files import unchanged
@@ -65,7 +65,7 @@ def read(path: PathLike, fs: float | None = None, lead: str | None = None) -> Re
             contents = format_of(source).open(source)
             return make_record(contents, contents.name or file.name, rate, lead)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error.__cause__
+        raise InputError(f"{path}: {printable(str(error))}") from error.__cause__
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(
             f"{path}: it is a truncated or damaged gzip file; copy it again"
@@ -73,4 +73,4 @@ def read(path: PathLike, fs: float | None = None, lead: str | None = None) -> Re
     except OSError as error:
         other = error.filename and Path(error.filename) != file
         cause = f"{Path(error.filename).name}: {error.strerror}" if other else error.strerror
-        raise InputError(f"{path}: {cause or error}; check the path and its permissions") from error
+        raise InputError(f"{path}: {printable(str(cause or error))}; check the path and its permissions") from error

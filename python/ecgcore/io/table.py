@@ -70,6 +70,7 @@ def table_contents(table: Table, fs: float | None, lead: str | None) -> Contents
     channels = [
         replace(c, is_signal=False) if i in axes else c for i, c in enumerate(table.channels)
     ]
+    channels = [_unless_digital(c, table.previews[i], channels) for i, c in enumerate(channels)]
     wanted = candidates(channels, lead, presume_ecg=False)
     axes = sorted((i for i in axes if _may_tell_time(table, i)), key=lambda i: _rank(table, i))
 
@@ -93,6 +94,13 @@ def table_contents(table: Table, fs: float | None, lead: str | None) -> Contents
         return [on_demand.with_gaps(axis.arrange(columns[index]), *gaps) for index in indices]
 
     return Contents([replace(c, fs=rate) for c in channels], load, table.notes)
+
+
+def _unless_digital(channel: Channel, values: Floats, channels: list[Channel]) -> Channel:
+    """Tell "DI" for a digital input from "DI" for lead I, which has its fellows or many levels."""
+    is_switch = channel.name == "DI" and len(np.unique(values)) <= 2
+    alone = not any(other.name == "DII" for other in channels)
+    return replace(channel, is_signal=False) if is_switch and alone else channel
 
 
 def _is_axis(table: Table, index: int) -> bool:

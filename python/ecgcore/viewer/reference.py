@@ -10,6 +10,7 @@ from ecgcore._types import Floats, Strings
 from ecgcore.datasets.annotated import load_annotated
 from ecgcore.evaluation.matching import match_beats
 from ecgcore.io import Record
+from ecgcore.io.formats.wfdb import header_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +25,10 @@ class Reference:
 
 def find_reference(path: Path, record: Record, ours: pd.DataFrame) -> Reference | None:
     """Return the `.atr` annotations of a WFDB record, if it has any."""
-    stem = path.with_suffix("") if path.suffix in (".hea", ".dat", ".mat") else path
-    if not (Path(f"{stem}.hea").is_file() and Path(f"{stem}.atr").is_file()):
+    header = header_of(path)
+    if not (header and header.with_suffix(".atr").is_file()):
         return None
-    marks, fs = load_annotated(stem, record), record.fs
+    marks, fs = load_annotated(header.with_suffix(""), record), record.fs
     samples = ours["sample"].to_numpy(dtype=np.int64)
     theirs, mine = match_beats(marks.beats, samples, fs)
     symbols = np.full(len(ours), "", dtype="U1")

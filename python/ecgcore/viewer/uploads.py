@@ -9,6 +9,7 @@ from werkzeug.datastructures import FileStorage
 
 from ecgcore._errors import InputError
 from ecgcore.io.formats.registry import companions_of
+from ecgcore.io.formats.wfdb_header import Header, read_header
 
 MAX_UPLOAD_BYTES = 2 * 10**9
 # Room for the form's own headers.
@@ -39,7 +40,7 @@ def main_file(paths: Sequence[Path]) -> Path:
     headers = [path for path in paths if path.suffix.lower() == ".hea"]
     companions = {file for path in paths for file in companions_of(path)}
     others = [path for path in paths if path not in companions and path.suffix.lower() != ".atr"]
-    candidates = [path for path in headers if _has_segments(path)] or headers or others or paths
+    candidates = [path for path in headers if _checked(path).segments] or headers or others or paths
     if len(candidates) > 1:
         names = ", ".join(sorted(path.name for path in candidates)[:3])
         raise InputError(f"these are several recordings ({names}); choose the files of one")
@@ -53,8 +54,9 @@ def _plain_name(name: str) -> str:
     return name
 
 
-def _has_segments(header: Path) -> bool:
-    """Tell a multi-segment record, whose header starts "name/count", from its segments."""
-    with header.open("rb") as file:
-        lines = (line.split() for line in file.read(1 << 16).splitlines())
-    return b"/" in next((words[0] for words in lines if words and words[0][:1] != b"#"), b"")
+def _checked(path: Path) -> Header:
+    """Parse an uploaded header, which must not lead the reader to other files of this machine."""
+    header = read_header(path)
+    if any(file.parent != path.parent for file in header.files()):
+        raise InputError(f"{path.name} names a file in another folder; choose that file with it")
+    return header

@@ -18,6 +18,7 @@ from ecgcore.io import limits, names, units
 from ecgcore.io.arrays import Column, columns_of, table_of
 from ecgcore.io.channels import Channel, Contents
 from ecgcore.io.faults import blamed_on_file
+from ecgcore.io.formats import labchart_matlab
 from ecgcore.io.source import Source
 from ecgcore.io.table import Table, table_contents
 from ecgcore.io.text.preamble import stated_rate
@@ -28,7 +29,9 @@ _INFO_INVALID = -32768
 _MAX_STRUCT_DEPTH = 4
 _RATE_WORDS = {"fs", "rate", "frequency"}
 _ECG_ENDING = re.compile(r"_?e[ck]g$", re.IGNORECASE)
-_LABEL_VARIABLE = re.compile(r"labels?|leads?|channels?|(lead|channel|sig|signal)_?(name|label)s?")
+_LABEL_VARIABLE = re.compile(
+    r"labels?|leads?|channels?|titles|(lead|ch|chan|channel|sig|signal)_?(name|label|title)s?"
+)
 
 
 def recognise(source: Source) -> bool:
@@ -49,6 +52,8 @@ def read(source: Source) -> Contents:
 
 def read_variables(stored: dict[str, Any], source: Source) -> Contents:
     """Find the recording among variables as `loadmat(simplify_cells=True)` gives them."""
+    if labchart_matlab.describes(stored):
+        return labchart_matlab.read(stored)
     return table_contents(_table_in(stored, source.path, source.lead), source.fs, source.lead)
 
 

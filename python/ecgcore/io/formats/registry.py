@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ecgcore._errors import InputError
 from ecgcore.io.channels import Contents
-from ecgcore.io.formats import edf, matlab, npy, text, wfdb
+from ecgcore.io.formats import bids, edf, labchart, matlab, npy, text, wfdb
 from ecgcore.io.source import Source
 
 
@@ -20,7 +20,7 @@ class Format:
     suffixes: tuple[str, ...] = ()  # a folder's files with these are recordings
     # Other data has these too, so a folder's files with them count only if they are recognised.
     shared_suffixes: tuple[str, ...] = ()
-    # The other files that opening a path may read, whether or not they exist.
+    # The other files that opening a path may read.
     companions: Callable[[Path], list[Path]] = lambda _: []
 
 
@@ -31,6 +31,8 @@ FORMATS = (
     _WFDB,
     Format(npy.recognise, npy.read, (".npy",)),
     Format(matlab.recognise, matlab.read, (".mat",), companions=matlab.companions),
+    Format(bids.recognise, bids.read, companions=bids.companions),
+    Format(labchart.recognise, labchart.read),
     # These two come last: EDF also goes by its suffix, and text takes whatever is left.
     Format(edf.recognise, edf.read, (".edf", ".bdf", ".rec")),
     Format(text.recognise, text.read, (".csv", ".tsv", ".txt", ".asc", ".lvm")),

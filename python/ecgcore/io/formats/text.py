@@ -13,4 +13,4 @@ def recognise(source: Source) -> bool:
 
 def read(source: Source) -> Contents:
     """Open a table of samples."""
-    return table_contents(read_text(source.path), source.fs, source.lead)
+    return table_contents(read_text(source.path, source.lead), source.fs, source.lead)

@@ -5,7 +5,9 @@ import gzip
 import io
 import re
 import unicodedata
+import zlib
 from collections.abc import Generator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, cast
 
@@ -15,6 +17,7 @@ _BLOCK_CHARACTERS = 2**22
 # A day at 1 kHz on one line takes about 600 MB.
 _MAX_LINE_CHARACTERS = 2**30
 _SNIFFED_BYTES = 2**14
+_GZIP_MAGIC = b"\x1f\x8b"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -67,9 +70,17 @@ def blocks(path: Path) -> Generator[str, None, None]:
             yield _plain(block + rest)
 
 
+def rough_start(stored: bytes) -> bytes:
+    """Return the start of a file's text well enough to look for ASCII in it."""
+    if stored.startswith(_GZIP_MAGIC):
+        with suppress(zlib.error):
+            stored = zlib.decompressobj(zlib.MAX_WBITS + 16).decompress(stored, _SNIFFED_BYTES)
+    return stored.replace(b"\0", b"")
+
+
 def _open(path: Path) -> IO[bytes]:
     with path.open("rb") as file:
-        zipped = file.read(2) == b"\x1f\x8b"
+        zipped = file.read(2) == _GZIP_MAGIC
     return cast("IO[bytes]", gzip.open(path)) if zipped else path.open("rb")
 
 

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from ecgcore._errors import InputError
 from ecgcore._types import Floats
@@ -17,6 +19,8 @@ from ecgcore.io.text.rows import read_rows
 
 _MIN_NUMBERS = 100
 _JUDGED_CHARACTERS = 2**16
+_LONGEST_TITLE = 40
+_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}|\d:\d\d")
 _NUMERAL = re.compile(r"\d+(?:\.\d+)?")
 _RUN = re.compile(r"(?:[-+.,;|\d\s]|(?<=\d)[eE](?=[-+]?\d)|\b(?i:nan)\b){200,}+")
 
@@ -32,32 +36,92 @@ def _unquoted(line: str) -> str:
     return re.sub(r'"([-+.\d]*)"', r"\1", line)
 
 
-def read_along_lines(path: Path) -> Table:
+@dataclass(frozen=True)
+class _Run:
+    channel: Channel
+    values: Floats
+    settings: list[str]  # the other cells of its row, each with its column's title
+    is_dated: bool
+
+
+def read_along_lines(path: Path, lead: str | None) -> Table:
     """Read each long run of numbers as a signal; it may stand in brackets or quotes."""
-    channels, signals, other = [], [], []
+    runs, other = list[_Run](), list[str]()
     for block in decoding.blocks(path):
         for line in map(_unquoted, block.split("\n")):
-            runs = list(_RUN.finditer(line))
-            if not runs:
+            if found := _runs(line, other[-1] if other else ""):
+                runs += found
+                limits.check_channels(len(runs))
+            elif line.strip(' \t,;"'):
                 other.append(line)
-                continue
-            if len(runs) > 1 and not re.search(r"[\"\[]", line):
-                raise InputError("text interrupts a line of samples; remove it, or write NaN there")
-            if other:
-                # The line may be a row of a table, with the rate in another of its cells.
-                keys, cells = (Dialect(",").split(x) for x in (other[-1], _RUN.sub("", line)))
-                other += [f"{key}={cell}" for key, cell in zip(keys, cells, strict=False)]
-            for run in runs:
-                # Digits that touch the title, as in "V1", are part of it.
-                start = run.start()
-                while 0 < start < run.end() and line[start - 1 : start + 1].isalnum():
-                    start += 1
-                name, unit = units.split_unit(line[:start].strip(" \t,;:=\"'["))
-                is_name = len(name) < 40 and names.is_known(name) and names.is_plain_title(name)
-                channels.append(Channel(name, unit) if is_name else Channel())
-                signals.append(_run_values(line[start : run.end()]))
-            limits.check_channels(len(signals))
-    return _joined(channels, signals, other)
+    titles = [run.channel.name for run in runs]
+    # An export of everything that a watch has recorded has a dated row for each time.
+    if len(runs) > 1 and all(run.is_dated for run in runs) and len(set(titles)) < len(titles):
+        return _one_recording(runs, other, lead)
+    return _joined(runs, other)
+
+
+def _runs(line: str, above: str) -> list[_Run]:
+    matches = list(_RUN.finditer(line))
+    if len(matches) > 1 and not re.search(r"[\"\[]", line):
+        raise InputError("text interrupts a line of samples; remove it, or write NaN there")
+    if not matches:
+        return []
+    # The line may be a row of a table, with the rate in another of its cells.
+    rest, dialect = _RUN.sub("", line), Dialect(max(",;\t", key=above.count))
+    pairs = list(zip(dialect.split(above), dialect.split(rest), strict=False))
+    settings = [f"{key}={cell}" for key, cell in pairs]
+    is_row = len(pairs) > 2 and bool(re.search(r"[\"\[]", line))
+    is_dated = any(_DATE.search(cell) or (is_row and names.says_time(key)) for key, cell in pairs)
+    runs, end = [], 0
+    for match in matches:
+        # Digits that touch the title, as in "V1", are part of it.
+        start = match.start()
+        while 0 < start < match.end() and line[start - 1 : start + 1].isalnum():
+            start += 1
+        values = _run_values(line[start : match.end()])
+        channel = _title(line[end:start])
+        runs.append(_Run(channel, values, settings, is_dated or bool(_DATE.search(rest))))
+        end = match.end()
+    return runs
+
+
+def _title(before: str) -> Channel:
+    """Return the channel that the text before a run names. Its other cells may say anything."""
+    whole = before.strip(" \t,;:=\"'[]")
+    cells = [cell.strip(" :=\"'") for cell in re.split(r"[,;\t|]", whole)]
+    titles = [units.split_unit(cell) for cell in cells if not _DATE.search(cell)]
+    known = [
+        title
+        for title in titles
+        if len(title[0]) < _LONGEST_TITLE
+        and names.is_known(title[0])
+        and names.is_plain_title(title[0])
+        and (len(cells) == 1 or names.is_lead(title[0]) or names.says_other_signal(title[0]))
+        and not (len(cells) > 1 and units.is_unit(title[0]))
+    ]
+    name, unit = max(known, key=lambda t: bool(names.standard_lead(t[0])), default=("", ""))
+    return Channel(
+        name, unit or next((c for c in cells[1:] if len(c) > 1 and units.millivolts(c)), "")
+    )
+
+
+def _one_recording(runs: list[_Run], other: list[str], lead: str | None) -> Table:
+    """Return the first recording, or the one whose place is given as the lead."""
+    places = [str(place) for place in range(1, len(runs) + 1)]
+    chosen = places.index(lead) if lead in places else 0
+    table = _joined([runs[chosen]], other)
+    table.notes.append(
+        f"The file holds {len(runs):,} recordings, one to a row. Number {chosen + 1} was read; "
+        "--lead with another number reads that one."
+    )
+    # Empty columns stand for the recordings before it, so that the chosen one has its place.
+    return replace(
+        table,
+        channels=[*[Channel(is_signal=False)] * chosen, *table.channels],
+        previews=[*[np.empty(0)] * chosen, *table.previews],
+        load=lambda _: table.load([0]),
+    )
 
 
 def _run_values(text: str) -> Floats:
@@ -76,7 +140,9 @@ def _run_values(text: str) -> Floats:
     return read_rows([re.sub(r"\n(?=\n)", "\nnan", column) + "\n"], layout, [0]).columns[0][:]
 
 
-def _joined(channels: list[Channel], signals: list[Floats], other: list[str]) -> Table:
+def _joined(runs: list[_Run], other: list[str]) -> Table:
+    channels, signals = [run.channel for run in runs], [run.values for run in runs]
+    other = [*other, *(setting for run in runs for setting in run.settings)]
     if len({len(signal) for signal in signals}) != 1:
         raise InputError("its lines of samples differ in length; give one recording to a file")
     unit, lead = preamble.stated_unit(other), preamble.stated_lead(other)

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from ecgcore._errors import InputError
@@ -43,6 +44,7 @@ _UNIT_KEY = re.compile(
     r"\b(?:units?|einheit|unit[ée]|unidade?|unità|eenheid|enhet)\b", re.IGNORECASE
 )
 _FIELDS = re.compile(r"[,;\t:=|]+")
+_DIGITAL = re.compile(r"D?[IO]\d*")
 _LONGEST_LINE = 4096
 
 
@@ -79,6 +81,11 @@ def stated_unit(lines: Sequence[str]) -> str:
     return found.pop() if len(found) == 1 else ""
 
 
+def is_unit_key(text: str) -> bool:
+    """Tell whether a text has the word "unit" in it, in any language."""
+    return bool(_UNIT_KEY.search(text))
+
+
 def is_setting(key: str, value: str) -> bool:
     """Tell whether two cells state the rate or the unit, rather than name two columns."""
     if _UNIT_KEY.fullmatch(key):
@@ -93,6 +100,11 @@ def stated_lead(lines: Sequence[str]) -> str:
         is_key = names.is_lead_word(key) or key.lower() in ("label", "labels", "channel", "signal")
         if is_key and len(values) == 1 and names.is_lead(values[0]):
             return values[0]
+    # In a language not listed, the word for "lead" is in both cells, on the line above the unit.
+    for line, following in pairwise(lines):
+        cells = _fields(line)
+        if len(cells) == 2 and stated_unit([following]) and (lead := names.lead_beside(*cells)):
+            return f"Lead {lead}"
     return ""
 
 
@@ -118,7 +130,15 @@ def described_channels(lines: Sequence[str]) -> list[Channel]:
 
 def _device(device: dict[str, Any]) -> list[Channel]:
     sensors = dict(zip(device["label"], device["sensor"], strict=False))
-    return [Channel(str(name), sensor=str(sensors.get(name, ""))) for name in device["column"]]
+    # The columns without a sensor are the counter and the digital inputs and outputs.
+    return [
+        Channel(
+            name,
+            sensor=str(sensors.get(name, "")),
+            is_signal=name in sensors or not _DIGITAL.fullmatch(name),
+        )
+        for name in map(str, device["column"])
+    ]
 
 
 def _fields(line: str) -> list[str]:

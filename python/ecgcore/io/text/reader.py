@@ -18,8 +18,9 @@ from ecgcore.io.text import decoding, preamble
 from ecgcore.io.text.cells import Dialect
 from ecgcore.io.text.layout import Layout, find_layout
 from ecgcore.io.text.long_lines import read_along_lines, runs_along_lines
-from ecgcore.io.text.rows import read_rows
+from ecgcore.io.text.rows import read_rows, unreadable_note
 from ecgcore.io.text.titles import find_channels
+from ecgcore.io.text.unit_columns import with_unit_columns
 
 _HEAD_CHARACTERS = 2**20
 _MIN_PACKET = 4
@@ -28,19 +29,19 @@ _MARKUP = re.compile(r"\s*(?:<[?!\w]|\[?\s*\{\s*\")")
 _QUOTED_ROW = re.compile(r'^"(.*[,;\t].*)"$', re.MULTILINE)
 
 
-def read_text(path: Path) -> Table:
-    """Open a delimited text file."""
+def read_text(path: Path, lead: str | None = None, described: Sequence[Channel] = ()) -> Table:
+    """Open a delimited text file, whose columns another file may have `described`."""
     with closing(decoding.blocks(path)) as blocks:
         first = next(blocks, "")
     if _MARKUP.match(first):
         raise InputError("it is JSON, XML or HTML, not a table; export the samples as CSV")
     lines = first[: first.find("\n", _HEAD_CHARACTERS) + 1 or None].split("\n")[:-1][:PREVIEW_ROWS]
     if runs_along_lines(lines):
-        return read_along_lines(path)
+        return read_along_lines(path, lead)
     if _rows_are_quoted(lines):
         lines = _unquoted("\n".join(lines)).split("\n")
-        return _down_lines(lines, lambda start: map(_unquoted, _body(path, start)))
-    return _down_lines(lines, lambda start: _body(path, start))
+        return _down_lines(lines, lambda start: map(_unquoted, _body(path, start)), described)
+    return _down_lines(lines, lambda start: _body(path, start), described)
 
 
 def _rows_are_quoted(lines: list[str]) -> bool:
@@ -56,7 +57,9 @@ def _unquoted(block: str) -> str:
     return _QUOTED_ROW.sub(r"\1", block).replace('""', '"')
 
 
-def _down_lines(lines: list[str], body: Callable[[int], Iterator[str]]) -> Table:
+def _down_lines(
+    lines: list[str], body: Callable[[int], Iterator[str]], described: Sequence[Channel]
+) -> Table:
     layout = find_layout(lines)
     above, notes = lines[: layout.start], list[str]()
     places = list(range(len(layout.kinds)))
@@ -64,21 +67,20 @@ def _down_lines(lines: list[str], body: Callable[[int], Iterator[str]]) -> Table
     _refuse_interleaved(lines[layout.start :], layout)
     previews = [column[:] for column in read_rows([head], layout, places).columns]
     clocks = [place for place in places if layout.kinds[place] == "clock"]
-    channels = find_channels(above, layout, 0 in clocks or content.only_counts(previews[0]))
+    first_counts = 0 in clocks or content.only_counts(previews[0])
+    channels = find_channels(above, layout, first_counts, described)
+    channels = with_unit_columns(channels, lines[layout.start :], layout, previews)
 
     def load(wanted: list[int]) -> list[OnDemand]:
         rows = read_rows(body(layout.start), layout, wanted)
         if rows.unreadable > len(rows.columns[0]) / 2:
             raise InputError("most of its rows hold text in place of numbers; export it again")
-        note = (
-            f"Text in place of a number was taken for a missing sample in {rows.unreadable:,} rows."
-        )
-        if rows.unreadable and note not in notes:
-            notes.append(note)
+        if rows.unreadable:
+            notes.append(unreadable_note(rows.unreadable))
         return rows.columns
 
     table = Table(channels, previews, load, _rate(above, channels, previews), notes, clocks)
-    return _unpacked(table, layout) or table
+    return table if described else _unpacked(table, layout) or table
 
 
 def _refuse_interleaved(lines: list[str], layout: Layout) -> None:

@@ -58,6 +58,11 @@ def read_rows(
     return Rows([spill.column(index, start, end) for index in range(len(wanted))], unreadable)
 
 
+def unreadable_note(rows: int) -> str:
+    """Return the note for rows that held text."""
+    return f"Text in place of a number was taken for a missing sample in {rows:,} rows."
+
+
 def _parse(
     block: str, layout: Layout, places: list[int], key: int
 ) -> tuple[dict[int, Floats], Bools, Bools]:
@@ -88,6 +93,7 @@ def _parse(
 
     lines = block.split("\n")
     empty = np.zeros(len(frame), dtype=bool)
+    keys: dict[int, str] = {}
     for row in np.flatnonzero(~filled).tolist():
         cells_of_row = dialect.split(lines[row])
         empty[row] = not any(cells_of_row) and lines[row] != '""'
@@ -96,6 +102,13 @@ def _parse(
         filled[row] = (
             not empty[row] and first in MISSING and bool(first or _rest(cells_of_row, layout))
         )
+        if first[:1].isalpha() and first not in MISSING:
+            keys[row] = first
+    # Lines in a row that start with different words are a header again, and their numbers settings.
+    settings = [r for r, k in keys.items() if {keys.get(r - 1, k), keys.get(r + 1, k)} != {k}]
+    if settings:
+        is_setting = np.isin(np.arange(len(frame)), settings)
+        values = {place: np.where(is_setting, np.nan, column) for place, column in values.items()}
     for start, stop in runs_of(empty):
         empty[start:stop] = stop - start < _MIN_EMPTY_RUN
     return {place: column[~empty] for place, column in values.items()}, bad[~empty], filled[~empty]

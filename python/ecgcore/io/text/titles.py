@@ -22,11 +22,13 @@ _MOST_NAME_PARTS = 4
 _SPACED_TITLE = re.compile(r"(?:(?i:lead|elapsed|sample) )?[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?|\S+")
 
 
-def find_channels(above: Sequence[str], layout: Layout, first_counts: bool) -> list[Channel]:
+def find_channels(
+    above: Sequence[str], layout: Layout, first_counts: bool, described: Sequence[Channel] = ()
+) -> list[Channel]:
     """Describe each column. `first_counts` says that the first holds times or row numbers."""
     width = len(layout.kinds)
-    channels = preamble.described_channels(above)
-    if len(channels) < width - layout.kinds.count("missing") or not channels:
+    channels = list(described) or preamble.described_channels(above)
+    if not described and len(channels) < max(1, width - layout.kinds.count("missing")):
         lines = [line for line in above if line.strip(' \t,;"')][-_REACH_LINES:]
         rows = [_aligned(line, layout, first_counts) for line in lines]
         channels = _from_rows(
@@ -47,8 +49,11 @@ def find_channels(above: Sequence[str], layout: Layout, first_counts: bool) -> l
             channel,
             name=name,
             unit=layout.units[place] or channel.unit or ("" if is_axis else unit),
-            is_signal=layout.kinds[place] == "number"
-            or (layout.kinds[place] == "missing" and channel.is_ecg),
+            is_signal=channel.is_signal
+            and (
+                layout.kinds[place] == "number"
+                or (layout.kinds[place] == "missing" and channel.is_ecg)
+            ),
         )
     return channels
 
