@@ -112,3 +112,9 @@ def test_a_reference_in_other_ticks_agrees(shared, name):
     reference = find_reference(path, result.record, result.beats)
     assert (len(reference.beats), len(reference.disagreements)) == (23, 0)
     assert reference.beats["time"][0] == pytest.approx(0.733, abs=0.005)
+
+
+@pytest.mark.parametrize("name", ["apple_es.csv", "apple_ja.csv"])
+def test_lead_one_in_another_language_gets_its_findings(shared, name):
+    found = ecgcore.analyze(shared / "inputs" / "failing" / name).findings
+    assert {"lbbb", "rbbb"} <= set(found)

@@ -19,7 +19,7 @@ _ECG_WORD = re.compile(r"ecg|ekg|экг|екг|心[電电][図图圖]?|심전도
 _LEAD_WORDS = "|".join(
     " ?".join(words(word))
     for word in (  # noqa: SIM905
-        "lead|leads|Ableitung|Abl|dérivation|derivación|derivazione|derivação|derivació|derivație"
+        "lead|leads|Ableitung|dérivation|derivación|derivazione|derivação|derivació|derivație"
         "|derivația|derivasyon|afleiding|avledning|afledning|kytkentä|odprowadzenie|svod|zvod|odvod"
         "|elvezetés|derivacija|novadījums|lülitus|sadapan|chuyển đạo|отведение|відведення|отвеждане"
         "|απαγωγή|ליד|誘導|リード|导联|導聯|導程|유도|리드|ลีด|लीड"
@@ -29,7 +29,7 @@ _LEAD_WORDS = "|".join(
 _STANDARD_LEAD = re.compile(
     rf"(?:(?:{_LEAD_WORDS}|mod|modified|mdc|第) ?)*"
     r"(?:(?:ml|d)? ?(?P<limb>i{1,3})|(?P<augmented>a ?v ?[rlf])|(?:m?v|mcl) ?(?P<chest>[1-6]))"
-    rf"(?: ?(?:{_LEAD_WORDS}))?(?: ?[muμ]v| v| raw| filtered)?"
+    rf"(?: ?(?:{_LEAD_WORDS}))?(?: ?[muμ] ?v| v| raw| filtered)?"
 )
 _OTHER_LEAD = re.compile(
     rf"(?:(?:{_LEAD_WORDS}|mod|modified|mdc) ?)?"

@@ -73,4 +73,6 @@ def read(path: PathLike, fs: float | None = None, lead: str | None = None) -> Re
     except OSError as error:
         other = error.filename and Path(error.filename) != file
         cause = f"{Path(error.filename).name}: {error.strerror}" if other else error.strerror
-        raise InputError(f"{path}: {printable(str(cause or error))}; check the path and its permissions") from error
+        raise InputError(
+            f"{path}: {printable(str(cause or error))}; check the path and its permissions"
+        ) from error
