@@ -180,7 +180,7 @@ def test_ptbxl_comes_with_its_tables(tmp_path):
     )
     write_sums(folder)
     download("ptb-xl", tmp_path)
-    assert [case.diagnoses for case in list_ptbxl(tmp_path)] == [{"infarction"}]
+    assert [case.diagnoses for case in list_ptbxl(tmp_path)] == [{"infarction", "inferior"}]
 
 
 @pytest.mark.parametrize("listed", [True, False])
