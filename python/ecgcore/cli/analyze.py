@@ -61,8 +61,8 @@ def command(
 ) -> None:
     """Label the beats, rhythms and findings of ECG files.
 
-    FILES are WFDB records, EDF, BDF, MATLAB, NumPy or text files, or folders of them. A file that
-    fails is listed and the rest go on; the exit status is then 1.
+    FILES are recordings (WFDB, EDF, MATLAB, text, Excel, XML, DICOM, SCP-ECG, ISHNE and others), or
+    folders of them. A file that fails is listed and the rest go on; the exit status is then 1.
     """
     from ecgcore.batch.folder import REPORT_ENDING, SUMMARY_NAME
     from ecgcore.batch.run import Batch, settings_of

@@ -17,7 +17,7 @@ from ecgcore.signal.checks import as_rate
 
 
 def read(path: PathLike, fs: float | None = None, lead: str | None = None) -> Record:
-    """Read the ECG leads of a WFDB, EDF, BDF, MATLAB, NumPy or delimited text file.
+    """Read the ECG leads of a file, whose format is told from its content.
 
     Parameters
     ----------

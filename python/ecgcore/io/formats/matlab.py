@@ -1,10 +1,7 @@
 """MATLAB files."""
 
 import math
-import pickle
 import re
-import subprocess
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +11,7 @@ import numpy as np
 
 from ecgcore._errors import InputError
 from ecgcore._types import Floats
-from ecgcore.io import limits, names, units
+from ecgcore.io import libraries, limits, names, units
 from ecgcore.io.arrays import Column, columns_of, table_of
 from ecgcore.io.channels import Channel, Contents
 from ecgcore.io.faults import blamed_on_file
@@ -23,7 +20,6 @@ from ecgcore.io.source import Source
 from ecgcore.io.table import Table, table_contents
 from ecgcore.io.text.preamble import stated_rate
 
-_HDF5_MAGIC = b"MATLAB 7.3"
 _INFO_ROW = re.compile(r"^\d+\t(.*)\t(\S+)\t(\S+)\t(.*?)\s*$", re.MULTILINE)
 _INFO_INVALID = -32768
 _MAX_STRUCT_DEPTH = 4
@@ -94,11 +90,8 @@ def _table_in(stored: dict[str, Any], path: Path, lead: str | None) -> Table:
 
 def _load_mat(path: Path) -> dict[str, Any]:
     with path.open("rb") as file, blamed_on_file("it is a truncated or damaged MATLAB file"):
-        head = file.read(len(_HDF5_MAGIC))
-        if head == _HDF5_MAGIC:
-            raise InputError("it is a MATLAB 7.3 (HDF5) file; save it again with save(..., '-v7')")
         # Version 4 is uncompressed, and SciPy reads it in plain Python.
-        stored = _load_version_4(path) if b"\0" in head[:4] else _load_apart(path)
+        stored = _load_version_4(path) if b"\0" in file.read(4) else _load_apart(path)
     return {name: value for name, value in stored.items() if not name.startswith("__")}
 
 
@@ -114,11 +107,7 @@ def _load_version_4(path: Path) -> Any:
 
 
 def _load_apart(path: Path) -> Any:
-    script = Path(__file__).with_name("mat_loader.py")
-    command = [sys.executable, "-P", str(script), str(path), str(limits.most_samples())]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as loader:
-        assert loader.stdout is not None
-        answer = pickle.load(loader.stdout)
+    answer = libraries.run_apart("mat_loader.py", path, limits.most_samples())
     if isinstance(answer, int):
         limits.check_samples(answer)
     return answer

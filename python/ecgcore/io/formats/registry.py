@@ -7,7 +7,27 @@ from pathlib import Path
 
 from ecgcore._errors import InputError
 from ecgcore.io.channels import Contents
-from ecgcore.io.formats import bids, edf, labchart, matlab, npy, text, wfdb
+from ecgcore.io.formats import (
+    aecg,
+    bids,
+    biopac,
+    dicom,
+    edf,
+    fhir,
+    ishne,
+    labchart,
+    matlab,
+    matlab73,
+    muse,
+    npy,
+    opensignals,
+    philips,
+    scp,
+    text,
+    wav,
+    wfdb,
+    workbook,
+)
 from ecgcore.io.source import Source
 
 
@@ -30,9 +50,23 @@ _WFDB = Format(wfdb.recognise, wfdb.read, (".hea", ".dat"))
 FORMATS = (
     _WFDB,
     Format(npy.recognise, npy.read, (".npy",)),
+    Format(matlab73.recognise, matlab73.read, (".mat",)),
     Format(matlab.recognise, matlab.read, (".mat",), companions=matlab.companions),
     Format(bids.recognise, bids.read, companions=bids.companions),
     Format(labchart.recognise, labchart.read),
+    Format(muse.recognise, muse.read, shared_suffixes=(".xml",)),
+    Format(philips.recognise, philips.read, shared_suffixes=(".xml",)),
+    Format(aecg.recognise, aecg.read, shared_suffixes=(".xml", ".aecg", ".hl7")),
+    Format(fhir.recognise, fhir.read, shared_suffixes=(".json", ".ndjson", ".xml")),
+    # Files on DICOM media have no suffix.
+    Format(dicom.recognise_cardiac, dicom.read, shared_suffixes=(".dcm", ".dicom", ".ima", "")),
+    Format(dicom.recognise, dicom.read),
+    Format(scp.recognise, scp.read, (".scp",), (".ecg",)),
+    Format(ishne.recognise, ishne.read, (".ishne",), (".ecg",)),
+    Format(wav.recognise, wav.read, shared_suffixes=(".wav",)),
+    Format(opensignals.recognise, opensignals.read, shared_suffixes=(".h5", ".hdf5")),
+    Format(workbook.recognise, workbook.read, shared_suffixes=workbook.SUFFIXES),
+    Format(biopac.recognise, biopac.read, (".acq",)),
     # These two come last: EDF also goes by its suffix, and text takes whatever is left.
     Format(edf.recognise, edf.read, (".edf", ".bdf", ".rec")),
     Format(text.recognise, text.read, (".csv", ".tsv", ".txt", ".asc", ".lvm")),

@@ -34,8 +34,7 @@ _TELLTALES = {
     "cp850": "µ[Vs]",
 }
 _OTHER_FORMATS = {
-    b"PK\x03\x04": "a workbook or zip archive; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"PK\x03\x04": "a zip archive; unpack it, or save the sheet as CSV",
     b"%PDF": "a PDF; export the samples as CSV or EDF",
 }
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")

@@ -34,7 +34,9 @@ def read_text(path: Path, lead: str | None = None, described: Sequence[Channel] 
     with closing(decoding.blocks(path)) as blocks:
         first = next(blocks, "")
     if _MARKUP.match(first):
-        raise InputError("it is JSON, XML or HTML, not a table; export the samples as CSV")
+        raise InputError(
+            "it is JSON, XML or HTML of no known ECG format; export the samples as CSV"
+        )
     lines = first[: first.find("\n", _HEAD_CHARACTERS) + 1 or None].split("\n")[:-1][:PREVIEW_ROWS]
     if runs_along_lines(lines):
         return read_along_lines(path, lead)
