@@ -129,6 +129,10 @@ def test_ishne_s_size_may_be_a_lead_s_or_the_total(read, stated):
     assert_both_leads(read(w.ishne(stated=stated)), ("I", "V5"))
 
 
+def test_a_changed_ishne_header_is_told(read):
+    assert "checksum" in read(w.ishne().replace(b"free", b"edit")).notes[0]
+
+
 def test_ishne_cut_short_with_a_lead_fault_and_unnamed_leads(read):
     record = read(w.ishne([np.r_[-32768, ONE[1:]], TWO], (0, 1), (2500, 5000))[:-41])
     assert_allclose(record.leads["ECG 1"], MV / 2 * np.r_[np.nan, ONE[1:989]])

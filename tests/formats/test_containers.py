@@ -47,6 +47,11 @@ def test_matlab_structs_cells_and_text(tmp_path):
     assert_allclose(record.leads["V5"], MV * TWO)
 
 
+def test_the_first_hdf5_files_called_themselves_version_7_0(tmp_path, read):
+    data = write_matlab(tmp_path / "a.mat", {"ecg": MV * ONE}).read_bytes()
+    assert_allclose(read(data.replace(b"7.3", b"7.0", 1), fs=FS).signal, MV * ONE)
+
+
 def test_hdf5_that_expands_is_refused(tmp_path):
     with h5py.File(write_matlab(tmp_path / "a.mat", {}), "r+") as file:
         file.create_dataset("ecg", (10**10,), "f8", chunks=(10**5,))

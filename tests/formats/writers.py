@@ -104,6 +104,7 @@ def ishne(leads=(ONE, TWO), codes=(5, 15), nanovolts=(5000, 5000), stated=None):
     struct.pack_into(f"<{len(leads)}h", head, 158, *codes)
     struct.pack_into(f"<{len(leads)}h", head, 206, *nanovolts)
     struct.pack_into("<h", head, 272, FS)
+    struct.pack_into("<H", head, 8, binascii.crc_hqx(head[10:], 0xFFFF))
     return bytes(head) + np.column_stack(leads).astype("<i2").tobytes()
 
 

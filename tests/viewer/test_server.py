@@ -44,6 +44,11 @@ def analysed(client, paths):
     return client.post("/key/analyse").json
 
 
+@pytest.mark.parametrize("name", ["philips_1.04.xml", "dicom.dcm", "fhir.json", "opensignals.h5"])
+def test_a_device_s_own_file_can_be_uploaded(client, shared, name):
+    assert analysed(client, [shared / "formats" / name])["result"] is not None
+
+
 @pytest.mark.parametrize("path", ["/", "/state", "/kez/", "/key", "/kéy/", "/static/main.js"])
 def test_nothing_is_served_without_the_key(client, path):
     assert client.get(path).status_code == 403

@@ -92,11 +92,12 @@ def _check_sizes(reader: Any, path: Path) -> None:
 
 def _joins(datafile: Any) -> list[str]:
     """Say where the recording was stopped and resumed; the file does not say for how long."""
+    end = max(channel.point_count * channel.frequency_divider for channel in datafile.channels)
     joins = sorted(
         {
             marker.sample_index / datafile.samples_per_second
             for marker in datafile.event_markers or ()
-            if marker.sample_index > 0
+            if 0 < marker.sample_index < end
             and (marker.type_code == "apnd" or _SEGMENT.fullmatch(marker.text or ""))
         }
     )

@@ -1,5 +1,6 @@
 """DICOM waveforms (PS3.3, C.10.9), parsed by pydicom."""
 
+import io
 import re
 import zlib
 from dataclasses import replace
@@ -65,12 +66,14 @@ def read(source: Source) -> Contents:
 def _dataset(path: Path) -> Any:
     from pydicom import filereader, uid
 
-    with path.open("rb") as file:
-        filereader.read_preamble(file, force=True)
-        meta = filereader.read_dataset(file, False, True, stop_when=lambda t, *_: t.group != 2)
-        if meta.get("TransferSyntaxUID") == uid.DeflatedExplicitVRLittleEndian:
-            expansion.inflated_size(file.read(), path.stat().st_size, -zlib.MAX_WBITS)
-    return filereader.dcmread(path, force=True)
+    # From a file, pydicom would allocate whatever length an element claims.
+    data = path.read_bytes()
+    file = io.BytesIO(data)
+    filereader.read_preamble(file, force=True)
+    meta = filereader.read_dataset(file, False, True, stop_when=lambda tag, *_: tag.group != 2)
+    if meta.get("TransferSyntaxUID") == uid.DeflatedExplicitVRLittleEndian:
+        expansion.inflated_size(file.read(), len(data), -zlib.MAX_WBITS)
+    return filereader.dcmread(io.BytesIO(data), force=True)
 
 
 def _is_median(group: Any) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 from ecgcore.io import expansion, libraries, limits, names
 from ecgcore.io.faults import blamed_on_file
 
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # Attributes, and content: a dict or list of nodes, an array, or None.
 Node = tuple[dict[str, Any], Any]
 

@@ -1,5 +1,6 @@
 """ISHNE Holter files (Badilini 1998)."""
 
+import binascii
 import struct
 from typing import Any
 
@@ -39,6 +40,10 @@ def read(source: Source) -> Contents:
     (fs,) = struct.unpack_from("<H", head, 272)
     if not (0 < count <= _MAX_LEADS and _HEADER_BYTES <= offset <= file.size):
         raise InputError(_DAMAGED)
+    checksum = binascii.crc_hqx(head[10:offset], 0xFFFF).to_bytes(2)
+    # Writers differ in its byte order, and some leave it out.
+    if offset <= len(head) and head[8:10] not in (checksum, checksum[::-1], bytes(2)):
+        notes.append("The header does not match its checksum; it was edited or is damaged.")
     codes, nanovolts = (struct.unpack_from(f"<{count}h", head, at) for at in (158, 206))
     length = _length(stated, (file.size - offset) // (2 * count), count, fs, notes)
     limits.check_length(length)

@@ -8,13 +8,15 @@ from ecgcore.io.channels import Contents
 from ecgcore.io.formats import hdf5, matlab
 from ecgcore.io.source import Source
 
+_HEADER_BYTES = 512
 # Strings, tables and other objects are stored as numbers that only MATLAB can interpret.
 _OPAQUE = {"MATLAB_empty", "MATLAB_sparse", "MATLAB_object_decode"}
 
 
 def recognise(source: Source) -> bool:
-    """Tell whether a file has the signature of version 7.3."""
-    return source.head.startswith(b"MATLAB 7.3")
+    """Tell whether HDF5 follows MATLAB's header, which at first still called itself 7.0."""
+    head = source.head
+    return head.startswith(b"MATLAB") and head.startswith(hdf5.SIGNATURE, _HEADER_BYTES)
 
 
 def read(source: Source) -> Contents:

@@ -17,7 +17,7 @@ _CHANNEL = re.compile(r"channel_(\d{1,4})")
 
 def recognise(source: Source) -> bool:
     """Tell whether a file is HDF5."""
-    return source.head.startswith(b"\x89HDF\r\n\x1a\n")
+    return source.head.startswith(hdf5.SIGNATURE)
 
 
 def read(source: Source) -> Contents:
