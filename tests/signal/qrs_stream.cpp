@@ -5,6 +5,11 @@
 
 #include "ecgcore/qrs.hpp"
 
+// A whole rate must not make the samples whole numbers.
+static_assert(std::is_same_v<decltype(ecgcore::QrsDetector(360)), ecgcore::QrsDetector<float>>);
+static_assert(std::is_same_v<decltype(ecgcore::QrsDetector(360u)), ecgcore::QrsDetector<float>>);
+static_assert(std::is_same_v<decltype(ecgcore::QrsDetector(360.0)), ecgcore::QrsDetector<double>>);
+
 int main(int, char** arguments) {
   const float fs = std::strtof(arguments[1], nullptr);
   ecgcore::QrsDetector<> detector(fs);

@@ -223,7 +223,7 @@ def test_the_trace_explains_the_beats():
     assert np.array_equal(trace.beats, BEATS)
     assert np.allclose(trace.peak_time[trace.accepted], BEATS / FS, atol=0.07)
     assert np.all((trace.peak_height > trace.first_threshold)[trace.ruling == "beat"])
-    assert np.array_equal(trace.peak_height <= trace.second_threshold, trace.ruling == "small")
+    assert np.all((trace.peak_height <= trace.second_threshold)[trace.ruling == "small"])
     assert len(trace.time) == len(trace.derivative) == len(trace.band) == len(trace.squared)
     assert np.all(
         np.interp(SINUS.beats[0] / FS + np.array([-0.012]), trace.time, trace.derivative) > 0

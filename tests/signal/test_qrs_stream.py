@@ -42,3 +42,12 @@ def test_the_same_beats_come_within_two_seconds(stream, fs):
     beats, reported = stream(signal, fs)[1:].T
     assert beats == pytest.approx(detect_qrs(signal, fs), abs=max(1, 0.011 * fs))
     assert np.max(reported - beats) <= 2 * fs
+
+
+@pytest.mark.parametrize("kind", ["QrsDetector", "Resampler"])
+def test_whole_number_samples_do_not_compile(stream, kind):
+    source = f'#include "ecgcore/qrs.hpp"\necgcore::{kind}<int> refused(360);'
+    command = ["c++", "-std=c++17", "-fsyntax-only", f"-I{ROOT}/cpp/include", "-xc++", "-"]
+    done = subprocess.run(command, input=source, capture_output=True, text=True, check=False)
+    assert done.returncode != 0
+    assert "float" in done.stderr

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <type_traits>
 
 // GCC unrolls a short loop before it tries to vectorise it, and then no longer can.
 #if defined(__GNUC__) && !defined(__clang__)
@@ -50,6 +51,8 @@ class Ring {
 // sample on a boundary shared. The clock is an integer, so positions never drift.
 template <typename Sample>
 class Resampler {
+  static_assert(std::is_floating_point_v<Sample>, "samples are shared out, so use float or double");
+
  public:
   // `step` is the input rate over the output rate, from 1/256 to 65,536.
   explicit Resampler(Sample step) {

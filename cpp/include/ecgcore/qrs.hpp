@@ -1,6 +1,9 @@
 // The streaming QRS detector: no heap, fixed memory, and the same beats for any chunk size.
 #pragma once
 
+#include <type_traits>
+
+#include "ecgcore/qrs_flicker.hpp"
 #include "ecgcore/qrs_rules.hpp"
 
 namespace ecgcore {
@@ -24,6 +27,8 @@ struct NoProbe {
 // NaN and infinity are gaps.
 template <typename Sample = float, typename Probe = qrs::NoProbe>
 class QrsDetector {
+  static_assert(std::is_floating_point_v<Sample>, "use QrsDetector<float> and convert each sample");
+
  public:
   // A beat is reported at most this long after its R peak.
   static constexpr float max_delay_s = 2.0f;
@@ -38,7 +43,9 @@ class QrsDetector {
     const Sample* const end = samples + count;
     pushed_ += static_cast<std::int64_t>(count);
     for (;;) {
+      const Sample* const first = samples;
       filled_ += resampler_.run(samples, end, block_ + filled_, qrs::block_size - filled_);
+      flicker_.watch(first, samples);
       if (filled_ < qrs::block_size) return;
       process_block(on_beat);
     }
@@ -68,6 +75,7 @@ class QrsDetector {
     filled_ = 0;
     bands_.append(differences);
     probe_.filtered(bands_);
+    flicker_.end_block(may_be_flat());
 
     const std::int64_t first = bands_.envelope.end() - qrs::block_ticks - qrs::ticks_ahead;
     const float* envelope = bands_.envelope.from(first - 2) + 2;
@@ -80,16 +88,28 @@ class QrsDetector {
     }
   }
 
+  // Whether the level is unproven, or nothing has come near it for as long as a beat takes.
+  bool may_be_flat() {
+    constexpr float block_s = qrs::block_ticks * qrs::tick_s;
+    const float* newest = bands_.envelope.from(bands_.envelope.end() - qrs::block_ticks);
+    const bool quiet = qrs::highest<qrs::block_ticks>(newest) < qrs::faded_share * history_.height;
+    quiet_s_ = quiet ? quiet_s_ + block_s : 0;
+    return quiet_s_ + 2 * block_s > history_.rr_s || history_.count < qrs::History::first_beats;
+  }
+
   // Judges an envelope peak, which then joins the signal level or the noise level.
   bool accept(std::int64_t tick) {
     const float* envelope = bands_.envelope.from(tick);
     const float since_s = history_.seconds_since(qrs::tick_centre(tick));
     const qrs::Thresholds thresholds(envelope, history_, since_s);
     qrs::Ruling ruling = qrs::Ruling::small;
-    if (*envelope > thresholds.second) {
+    if (thresholds.admit(envelope, since_s) && !flicker_.explains(*envelope, tick)) {
       const qrs::Judge judge(bands_, history_, thresholds, tick);
       ruling = judge.ruling();
-      if (qrs::is_beat(ruling)) history_.add(judge.found(), thresholds.faded);
+      if (qrs::is_beat(ruling) &&
+          !history_.add(judge.found(), thresholds.faded, qrs::height_before(envelope))) {
+        ruling = qrs::Ruling::noise;
+      }
     }
     if (!qrs::is_beat(ruling)) history_.add_noise(*envelope);
     probe_.judged(tick, thresholds, ruling);
@@ -98,13 +118,20 @@ class QrsDetector {
 
   Resampler<Sample> resampler_;
   qrs::Differencer<Sample> differencer_;
+  qrs::Flicker<Sample> flicker_;
   qrs::Bands bands_;
   qrs::History history_;
   Sample block_[qrs::block_size] = {};
   std::int64_t pushed_ = 0;
   int filled_ = 0;
+  float quiet_s_ = 0;
   Probe probe_;
 };
+
+// `QrsDetector detector(360)` is for float samples: a whole rate says nothing of their type.
+template <typename Rate, typename Probe = qrs::NoProbe,
+          typename = std::enable_if_t<std::is_integral_v<Rate>>>
+QrsDetector(Rate, Probe = {}) -> QrsDetector<float, Probe>;
 
 // The stream places a peak to within a few milliseconds. Given the samples around it, this moves
 // the mark to the signal's own extreme. `signal(i)` is called for first <= i < end only.

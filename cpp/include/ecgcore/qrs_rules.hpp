@@ -1,50 +1,18 @@
-// Pan and Tompkins' decision rules (two adaptive thresholds, search-back and the T-wave test), and
-// tests for artefacts. Nothing here depends on the signal's gain, offset or sign.
+// Pan and Tompkins' decision rules (search-back and the T-wave test), and tests for P waves and
+// artefacts. Nothing here depends on the signal's gain, offset or sign.
 //
 // Three measures recur. Likeness is the correlation of two shapes. Sharpness is the QRS band's
 // share of the slope, lowest in T waves. The background is the envelope between its peaks.
 #pragma once
 
-#include "ecgcore/qrs_history.hpp"
+#include "ecgcore/qrs_thresholds.hpp"
 
 namespace ecgcore::qrs {
-
-// A peak is judged when this much of what follows it is known: 1.6 s.
-inline constexpr int ticks_ahead = 48;
-inline constexpr float tick_s = static_cast<float>(tick_size) / rate_hz;
-// No two beats are closer: the ventricles cannot be excited again so soon.
-inline constexpr float refractory_s = 0.17f;
 
 enum class Ruling { small, refractory, t_wave, noise, search_back, beat };
 inline bool is_beat(Ruling ruling) { return ruling >= Ruling::search_back; }
 
-struct Thresholds {
-  float signal, noise;  // the levels of beats and of other peaks
-  float first;          // a higher peak is a beat, unless it is a T wave or an artefact
-  float second;         // a lower one never is; between the two, search-back decides
-  bool faded = false;   // a beat is overdue and nothing ahead is as high, so the levels are lowered
-
-  // `envelope` points at the peak being judged, `since_s` after the last beat.
-  Thresholds(const float* envelope, const History& history, float since_s)
-      : signal(history.height) {
-    constexpr float first_share = 0.35f, second_share = 0.25f, faded_share = 0.3f;
-    constexpr float overdue_rr = 1.2f, overdue_at_start_s = 1.5f;
-    const bool starting = history.count < History::first_beats;
-    if (starting) signal = std::max(signal, highest<ticks_ahead>(envelope));
-    const bool overdue = since_s > (starting ? overdue_at_start_s : overdue_rr * history.rr_s);
-    if (overdue && *envelope < faded_share * signal) {
-      const float ahead = highest<ticks_ahead>(envelope);
-      faded = ahead < faded_share * signal;
-      if (faded) signal = ahead;
-    }
-    // The limit keeps the first threshold below the beats, however loud the noise was.
-    noise = std::min(history.noise, (faded ? 0.1f : 0.38f) * signal);
-    first = noise + first_share * (signal - noise);
-    second = second_share * first;
-  }
-};
-
-// The ruling on one envelope peak that is above the second threshold.
+// The ruling on one envelope peak that the thresholds admit.
 class Judge {
  public:
   Judge(const Bands& bands, const History& history, const Thresholds& thresholds, std::int64_t tick)
@@ -62,18 +30,30 @@ class Judge {
   Ruling ruling() const {
     if (!(found_.size > 0)) return Ruling::small;
     if (since_s_ < refractory_s) return Ruling::refractory;
+    const Ruling ruling = found_.height > thresholds_.second ? by_height() : Ruling::small;
+    if (is_beat(ruling) || ruling == Ruling::t_wave) return ruling;
+    return is_dwarfed_beat() ? Ruling::search_back : ruling;
+  }
+
+ private:
+  // A closer peak belongs to the same complex; a further one's shape is not yet known.
+  static constexpr int nearest_tick = 3, furthest_tick = 42;
+  // A gap of this many RR intervals has lost a beat.
+  static constexpr float missed_rr = 1.5f;
+  // The envelope is kept for this long before the peak.
+  static constexpr float longest_gap_s = 1.5f;
+  // P and T waves are less sharp than the first, and most T waves than the second.
+  static constexpr float sharp = 0.48f, blunt = 0.25f;
+  // A brief or biphasic P wave can reach the first; only a narrow QRS passes the second.
+  static constexpr float sharpest_p = 0.51f, narrow = 0.55f;
+
+  Ruling by_height() const {
     if (is_t_wave()) return Ruling::t_wave;
     if (is_step() || (thresholds_.faded && is_in_pause())) return Ruling::noise;
     const bool high = found_.height > thresholds_.first;
     if (!(high || fills_gap()) || loses_to_rival() || interrupts_rhythm()) return Ruling::noise;
     return high ? Ruling::beat : Ruling::search_back;
   }
-
- private:
-  // A closer peak belongs to the same complex; a further one's shape is not yet known.
-  static constexpr int nearest_tick = 3, furthest_tick = 42;
-  // P and T waves are less sharp than the first, and most T waves than the second.
-  static constexpr float sharp = 0.48f, blunt = 0.25f;
 
   // Soon after a beat and less than half as steep. A very early wave may be steeper still, as the
   // T waves of ectopic beats are. The times grow with the root of RR, like QT.
@@ -105,12 +85,40 @@ class Judge {
     return std::fabs(net) > one_way * travel;
   }
 
+  // As high as the waves that came before recent beats, and with none before itself.
+  bool is_p_wave() const {
+    return found_.height < 1.35f * history_.p_height && 1.5f * found_.height > history_.p_height &&
+           rises(5) && could_be_atrial();
+  }
+
+  // P waves march through the long intervals of heart block, and do not lead its beats. Until the
+  // rate is known, any interval may be one of those.
+  bool is_blocked_p_wave() const {
+    constexpr float escape_rr_s = 1.3f, p_share = 0.3f;
+    return (history_.count < History::memory || history_.rr_s > escape_rr_s) &&
+           std::fabs(swing_of(found_)) < p_share * std::fabs(swing_of(history_.last)) &&
+           could_be_atrial();
+  }
+
+  bool could_be_atrial() const { return found_.sharpness() < sharpest_p && !follows_p_wave(); }
+
+  // Sooner after a beat, the wave before this one is that beat's T wave.
+  bool follows_p_wave() const {
+    constexpr float clear_of_t_s = 0.7f;
+    // After a short PR interval the P wave is only a shoulder of the peak.
+    const float before = std::max(height_before(envelope_), envelope_[-4]);
+    return since_s_ > clear_of_t_s && before < found_.height &&
+           before > std::max(2 * background(), 0.3f * found_.height);
+  }
+
   // Tells a pause, whose noise and P waves pass the lowered thresholds, from a fall in gain.
   bool is_in_pause() const {
-    constexpr float consistent = 0.7f, long_pause_rr = 3;
+    constexpr float long_pause_rr = 3;
     // If the last peaks were not alike, it was noise that faded and their shape says nothing.
-    if (history_.consistency < consistent) return !rises(3);
-    if (likeness_ > same_shape && rises(4)) return false;
+    if (history_.consistency < History::consistent) return !rises(3);
+    if (is_p_wave()) return true;
+    if ((likeness_ > same_shape || (history_.faint > 0 && repeats_last())) && rises(4))
+      return false;
     const bool could_be_p = found_.sharpness() < sharp && since_s_ < History::longest_s;
     return could_be_p || since_s_ < long_pause_rr * history_.rr_s || !rises(9);
   }
@@ -118,7 +126,7 @@ class Judge {
   // Search-back: whether the first threshold alone would leave too long a gap, with no much higher
   // peak in it. What follows is already known, so the search need not wait for the gap to end.
   bool fills_gap() const {
-    constexpr float missed_rr = 1.5f, after_t_wave_s = 0.44f, pr_s = 0.19f, much_higher = 1.7f;
+    constexpr float pr_s = 0.19f, much_higher = 1.7f;
     if (since_s_ < std::min(0.5f * history_.rr_s, after_t_wave_s)) return false;
     int next = nearest_tick;
     for (; next < ticks_ahead && envelope_[next] <= thresholds_.first; ++next) {
@@ -126,6 +134,7 @@ class Judge {
     }
     const float to_next_s = static_cast<float>(next) * tick_s;
     if (to_next_s < pr_s) return false;
+    if (is_p_wave() || is_blocked_p_wave()) return false;
     // Between much larger ectopic beats the gap would come to seem usual, so a clear beat needs
     // none.
     if (found_.sharpness() > sharp && rises(10)) return true;
@@ -133,6 +142,79 @@ class Judge {
     // A real pause has a highest peak too, so this one must look like a beat or stand out.
     if (likeness_ > similar_shape) return found_.height > 0.4f * thresholds_.first;
     return found_.height > 0.5f * thresholds_.first && rises(5);
+  }
+
+  // One kind of beat can have a tenth of another's slope, which is no more than a P wave has.
+  bool is_dwarfed_beat() const {
+    constexpr float least_narrow = 0.42f;
+    if (found_.height > thresholds_.first && !thresholds_.faded) return false;
+    if (!thresholds_.stands_alone(envelope_, since_s_)) return false;
+    return (found_.sharpness() > least_narrow ? is_small_narrow_beat() : is_slow_wide_beat()) &&
+           rises(3.5f);
+  }
+
+  // A normal beat between large ventricular ones: sharper than they are, and alone in a long gap.
+  bool is_small_narrow_beat() const {
+    constexpr float blunter = 0.85f, shortest_coupling_s = 0.33f, long_gap_s = 1.15f;
+    const bool alternates = repeats_before_last();
+    if (!(alternates || found_.sharpness() > narrow || follows_p_wave())) return false;
+    int next = nearest_tick;
+    while (next < furthest_tick && envelope_[next] < 2.5f * found_.height) ++next;
+    if (has_equal_before(next)) return false;
+    if (next == furthest_tick) {
+      return alternates && since_s_ < longest_gap_s &&
+             history_.last.sharpness() < blunter * found_.sharpness();
+    }
+    while (next < furthest_tick && !is_peak(envelope_ + next)) ++next;
+    const float to_next_s = static_cast<float>(next) * tick_s;
+    if (envelope_[next] <= thresholds_.first || to_next_s < shortest_coupling_s ||
+        since_s_ + to_next_s < std::min(long_gap_s, missed_rr * history_.rr_s) || is_step()) {
+      return false;
+    }
+    return describe(bands_, tick_ + next, history_.habit).sharpness() <
+           blunter * found_.sharpness();
+  }
+
+  bool repeats_before_last() const {
+    const Deflection& earlier = history_.before_last;
+    return found_.height < 1.5f * earlier.height && 1.5f * found_.height > earlier.height &&
+           earlier.shape.dot(found_.shape) > 0.8f;
+  }
+
+  // Whether a peak about as high lies between the last T wave and the tick `end`, as another
+  // blocked P wave or more noise would. This peak's own P wave is left out.
+  bool has_equal_before(int end) const {
+    constexpr float t_end_s = 0.55f;
+    constexpr int pr_ticks = 8;
+    const auto equal = [this](int i) {
+      return envelope_[i] > 0.8f * found_.height && is_peak(envelope_ + i);
+    };
+    const auto reach = static_cast<int>(std::min(since_s_ - t_end_s, longest_gap_s) / tick_s);
+    for (int i = -reach; i < end; ++i) {
+      if ((i <= -pr_ticks || i >= nearest_tick) && equal(i)) return true;
+    }
+    return false;
+  }
+
+  // A ventricular beat with gentle slopes: too tall and broad for a P wave, and followed by a T
+  // wave of the opposite sign.
+  bool is_slow_wide_beat() const {
+    constexpr float broad = 0.3f, earliest_rr = 0.6f;
+    constexpr int first_t_tick = 5, last_t_tick = 12;
+    const float swing = swing_of(found_);
+    // A narrow QRS swings about three times its height in the envelope, so this is a sixth of one.
+    const float least_swing = 0.5f * std::max(thresholds_.signal, history_.height);
+    if (found_.sharpness() > broad || std::fabs(swing) < least_swing ||
+        since_s_ < earliest_rr * history_.rr_s ||
+        highest<last_t_tick>(envelope_ + 1) > 2 * found_.height) {
+      return false;
+    }
+    for (int i = first_t_tick; i <= last_t_tick; ++i) {
+      if (!is_peak(envelope_ + i)) continue;
+      const Deflection wave = describe(bands_, tick_ + i, -2 * found_.polarity);
+      if (swing_of(wave) / swing < -0.25f && wave.sharpness() < broad) return true;
+    }
+    return false;
   }
 
   // Two peaks within 0.3 s are seldom both beats, so this one yields to a higher and better one.

@@ -49,6 +49,15 @@ struct Deflection {
   float sharpness() const { return size > 0 ? height / size : 0; }
 };
 
+// How far the peak stands above the nearer of the levels 0.1 s to each side; negative for a trough.
+inline float swing_of(const Deflection& wave) {
+  constexpr int half = shape_size / 2;
+  float rise = 0, fall = 0;
+  for (int i = 0; i < half; ++i) rise += wave.shape.values[i], fall -= wave.shape.values[half + i];
+  if (rise * fall <= 0) return 0;
+  return wave.size * (rise > 0 ? std::min(rise, fall) : std::max(rise, fall));
+}
+
 inline float seconds_between(const Deflection& earlier, const Deflection& later) {
   const auto whole = static_cast<int>(later.index - earlier.index);
   return (static_cast<float>(whole) + later.fraction - earlier.fraction) * (1.0f / rate_hz);

@@ -47,6 +47,11 @@ def detect_qrs(signal: ArrayLike, fs: float) -> Ints:
       peak between the thresholds needs no gap, so small beats survive between large ones.
     - The signal level jumps when the usual shape comes at a new height, and else rises by limited
       steps, so that it follows the gain and not an artefact.
+    - A beat with a tenth of its neighbours' slope is below both thresholds. It is still found if it
+      is narrow and alone between wider ones, or tall, broad and followed by a T wave.
+    - Search-back passes over a wave as high as the recent P waves, so that heart block stays slow.
+    - The level falls only after three faint beats in a row, and never to a flicker of one step of
+      the converter, so that a stopped heart has no beats.
     - One RR mean with limited steps replaces two, one of which can lock on to a former rate. An
       irregular rhythm does not halve the thresholds, since noise would then feed itself.
     - The T-wave window grows with RR, as QT does. A very early wave is a T wave even if as steep as
