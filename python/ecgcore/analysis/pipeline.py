@@ -10,10 +10,10 @@ from ecgcore.analysis.evidence import Evidence
 from ecgcore.analysis.result import Analysis
 from ecgcore.analysis.source import Source, as_record
 from ecgcore.explain.findings import explain_finding
-from ecgcore.explain.notes import wrong_rate
+from ecgcore.explain.notes import racing_heart, wrong_rate
 from ecgcore.interpret.reading import interpret
 from ecgcore.io.samples import samples_of
-from ecgcore.measure.rate_check import doubt_rate
+from ecgcore.measure.rate_check import doubt_rate, racing_rate
 from ecgcore.measure.recording import measure
 from ecgcore.signal.checks import as_beats
 
@@ -68,6 +68,8 @@ def analyze(
     if fs is not None and (doubt := doubt_rate(samples, record.fs)):
         notes.append(wrong_rate(record.fs, doubt))
         warnings.warn(notes[-1], stacklevel=2)
+    if rate_bpm := racing_rate(samples, record.fs):
+        notes.append(racing_heart(rate_bpm))
     chances = {name: verdict.probability for name, verdict in reading.verdicts.items()}
     return Analysis(
         beats=reading.beats,

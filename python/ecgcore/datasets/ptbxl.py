@@ -66,7 +66,9 @@ def list_ptbxl(data: PathLike) -> list[Diagnosed]:
             f"the tables of diagnoses in {folder} are missing or damaged ({error}); "
             f"get them with: ecgcore download ptb-xl --data {data}"
         ) from error
-    meanings = _CODES | {name: " ".join(classes.index[classes == c]) for name, c in _CLASSES.items()}
+    meanings = _CODES | {
+        name: " ".join(classes.index[classes == c]) for name, c in _CLASSES.items()
+    }
     held = {path.relative_to(folder).as_posix() for path in folder.rglob("*.hea")}
     records = []
     for patient, codes, *names in rows.itertuples(index=False):

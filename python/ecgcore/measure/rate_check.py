@@ -1,4 +1,4 @@
-"""Telling that the sampling rate a user gave cannot be right.
+"""Telling that a sampling rate cannot be right, or that a heart is too fast to be human.
 
 A wrong rate stretches or squeezes all times alike. The analysis then partly fails, so its own
 measurements understate the error; a second look at other rates finds the true ones.
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgcore._types import Floats
+from ecgcore._types import Floats, Ints
 from ecgcore.io.samples import Samples
 from ecgcore.quality.leads import is_clean
 from ecgcore.signal.checks import MAX_FS_HZ, MIN_FS_HZ
@@ -26,6 +26,15 @@ _PR_MS, _QRS_MS, _QT_MS = (95.0, 250.0), (60.0, 180.0), (280.0, 520.0)
 _NARROW_QRS_MS = (60.0, 110.0)
 _STEADY_MS = 25.0
 _MIN_STEADY_SHARE = 0.5
+# The detector follows 300/min, as fast as human ventricles beat. Shrews reach the upper limit.
+_RACING_BPM = (320.0, 1100.0)
+# These bring a rat's heart and a mouse's to a human pace.
+_SLOWDOWNS = (4.0, 8.0)
+_RACING_MIN_BEATS = 12
+_REGULAR_SHARE, _RR_TOLERANCE = 0.75, 0.15
+# A sine wave has under a third of its squared slope this near its peak.
+_QRS_REACH_RR, _MIN_QRS_STEEPNESS = 0.15, 0.7
+_MIN_QRS_TO_NOISE = 6.0
 
 
 class _Heart(NamedTuple):
@@ -53,11 +62,56 @@ def doubt_rate(signal: Samples, fs: float) -> WrongRate | None:
     return None
 
 
-def _ordinary_heart(signal: Samples, fs: float) -> _Heart | None:
-    """Measure the middle of a signal, if at this rate it is a clean ECG with ordinary times."""
+def racing_rate(signal: Samples, fs: float) -> float | None:
+    """Give the heart rate per minute if it is beyond a human's, as a rodent's is.
+
+    Slowed down, such a signal has regular, narrow beats with a quiet line between them. Flutter,
+    fibrillation and hum have no quiet line at any speed.
+    """
+    for slowdown in _SLOWDOWNS:
+        slow_fs = max(fs / slowdown, MIN_FS_HZ)
+        excerpt = _middle(signal, slow_fs)
+        beats = detect_qrs(excerpt, slow_fs)
+        if len(beats) < _RACING_MIN_BEATS:
+            continue
+        intervals = np.diff(beats)
+        usual = np.median(intervals)
+        regular = np.abs(intervals - usual) <= _RR_TOLERANCE * usual
+        if (
+            _RACING_BPM[0] <= 60 * fs / usual <= _RACING_BPM[1]
+            and regular.mean() >= _REGULAR_SHARE
+            and _has_narrow_beats(excerpt, beats, int(usual))
+        ):
+            return float(60 * fs / intervals[regular].mean())
+    return None
+
+
+def _has_narrow_beats(signal: Floats, beats: Ints, period: int) -> bool:
+    """Tell whether the mean cycle stands clear of the noise, and is steep only near its beat."""
+    offsets = np.arange(period) - period // 2
+    cycles = signal[beats[(beats >= period) & (beats < len(signal) - period), None] + offsets]
+    cycles = cycles[np.isfinite(cycles).all(axis=1)]
+    if len(cycles) < _MIN_BEATS:
+        return False
+    cycles = cycles - cycles.mean(axis=1, keepdims=True)
+    mean = cycles.mean(axis=0)
+    steepness = np.gradient(mean) ** 2
+    in_qrs = steepness[np.abs(offsets) <= _QRS_REACH_RR * period].sum()
+    return bool(
+        in_qrs >= _MIN_QRS_STEEPNESS * steepness.sum()
+        and np.ptp(mean) >= _MIN_QRS_TO_NOISE * np.std(cycles - mean)
+    )
+
+
+def _middle(signal: Samples, fs: float) -> Floats:
     length = round(_EXCERPT_S * fs)
     start = max(0, len(signal) - length) // 2
-    excerpt = signal[start : start + length]
+    return signal[start : start + length]
+
+
+def _ordinary_heart(signal: Samples, fs: float) -> _Heart | None:
+    """Measure the middle of a signal, if at this rate it is a clean ECG with ordinary times."""
+    excerpt = _middle(signal, fs)
     beats = detect_qrs(excerpt, fs)
     if len(beats) < _MIN_BEATS:
         return None
