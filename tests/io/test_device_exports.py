@@ -81,6 +81,15 @@ def test_each_dated_row_is_a_recording_with_its_own_rate(read_text):
     assert read_text(titles + recording(MICROVOLTS)).lead == "ecg"
 
 
+@pytest.mark.parametrize("mark", [";", "\t"])
+def test_the_cells_beside_a_recording_are_no_samples(read_text, mark):
+    cells = ["2024-03-09", "250", "8", ",".join(map(str, MICROVOLTS)), "1"]
+    lines = [["date", "frequency", "duration", "signal", "flag"], cells, cells]
+    record = read_text("\n".join(map(mark.join, lines)))
+    assert (record.fs, len(record.leads)) == (FS, 1)
+    np.testing.assert_array_equal(record.signal, MICROVOLTS)
+
+
 def test_dated_rows_that_name_leads_are_one_recording(read_text):
     lines = (recording(MICROVOLTS, kind=lead) for lead in ("I", "II"))
     assert list(read_text("date,lead,fs,signal,name\n" + "".join(lines)).leads) == ["I", "II"]

@@ -54,7 +54,7 @@ def read_along_lines(path: Path, lead: str | None) -> Table:
                 limits.check_channels(len(runs))
             elif line.strip(' \t,;"'):
                 other.append(line)
-    titles = [run.channel.name for run in runs]
+    titles = ["".join(names.words(run.channel.name)) for run in runs]
     # An export of everything that a watch has recorded has a dated row for each time.
     if len(runs) > 1 and all(run.is_dated for run in runs) and len(set(titles)) < len(titles):
         return _one_recording(runs, other, lead)
@@ -62,17 +62,21 @@ def read_along_lines(path: Path, lead: str | None) -> Table:
 
 
 def _runs(line: str, above: str) -> list[_Run]:
+    dialect = Dialect(mark := max(",;\t", key=above.count))
+    if 1 < line.count(mark) == above.count(mark) < _MIN_NUMBERS and '"' not in line:
+        # The samples fill one cell of a row, and quotes keep its neighbours' numbers out of them.
+        line = mark.join(f'"{cell}"' for cell in line.split(mark))
     matches = list(_RUN.finditer(line))
     if len(matches) > 1 and not re.search(r"[\"\[]", line):
         raise InputError("text interrupts a line of samples; remove it, or write NaN there")
     if not matches:
         return []
     # The line may be a row of a table, with the rate in another of its cells.
-    rest, dialect = _RUN.sub("", line), Dialect(max(",;\t", key=above.count))
+    rest = _RUN.sub("", line)
     pairs = list(zip(dialect.split(above), dialect.split(rest), strict=False))
     settings = [f"{key}={cell}" for key, cell in pairs]
     is_row = len(pairs) > 2 and bool(re.search(r"[\"\[]", line))
-    is_dated = any(_DATE.search(cell) or (is_row and names.says_time(key)) for key, cell in pairs)
+    is_dated = bool(_DATE.search(rest)) or (is_row and any(names.says_time(k) for k, _ in pairs))
     runs, end = [], 0
     for match in matches:
         # Digits that touch the title, as in "V1", are part of it.
@@ -81,7 +85,7 @@ def _runs(line: str, above: str) -> list[_Run]:
             start += 1
         values = _run_values(line[start : match.end()])
         channel = _title(line[end:start])
-        runs.append(_Run(channel, values, settings, is_dated or bool(_DATE.search(rest))))
+        runs.append(_Run(channel, values, settings, is_dated))
         end = match.end()
     return runs
 

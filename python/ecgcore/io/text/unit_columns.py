@@ -1,5 +1,6 @@
 """Tables that repeat the unit in a column of its own."""
 
+from collections import Counter
 from dataclasses import replace
 
 from ecgcore._errors import InputError
@@ -8,6 +9,8 @@ from ecgcore.io import content, names, units
 from ecgcore.io.channels import Channel
 from ecgcore.io.text import preamble
 from ecgcore.io.text.layout import Layout
+
+_JUDGED_ROWS = 64
 
 
 def with_unit_columns(
@@ -19,19 +22,9 @@ def with_unit_columns(
         for place, (channel, values) in enumerate(zip(channels, previews, strict=True))
         if channel.is_signal and not (names.says_time(channel.name) or content.only_counts(values))
     ]
-    columns = []
-    for place in (i for i, kind in enumerate(layout.kinds) if kind == "text" and signals):
-        first = layout.dialect.split(lines[0])[place : place + 1]
-        # A column of "V" may as well name the lead, or a beat's class.
-        if (
-            first
-            and units.millivolts(first[0])
-            and (len(first[0]) > 1 or preamble.is_unit_key(channels[place].name))
-        ):
-            rows = (layout.dialect.split(line)[place : place + 1] for line in lines)
-            if len({units.millivolts(cell) for row in rows for cell in row} - {None}) > 1:
-                raise InputError("its column of units changes; give every sample in one unit")
-            columns.append((place, first[0]))
+    texts = [place for place, kind in enumerate(layout.kinds) if kind == "text" and signals]
+    stated = {place: _unit(lines, layout, place, channels[place].name) for place in texts}
+    columns = [(place, unit) for place, unit in stated.items() if unit]
     channels = list(channels)
     for place, unit in columns:
         nearest = max((i for i in signals if i < place), default=signals[0])
@@ -39,3 +32,17 @@ def with_unit_columns(
         for index in {nearest, *(i for i in signals if len(columns) == 1 and channels[i].is_ecg)}:
             channels[index] = replace(channels[index], unit=channels[index].unit or unit)
     return channels
+
+
+def _unit(lines: list[str], layout: Layout, place: int, title: str) -> str:
+    def cells(some: list[str]) -> Counter[str]:
+        rows = (layout.dialect.split(line) for line in some)
+        return Counter(row[place].rstrip(".") for row in rows if place < len(row))
+
+    usual = max(first := cells(lines[:_JUDGED_ROWS]), key=first.__getitem__, default="")
+    # A column of "V" may as well name the lead, or a beat's class.
+    if not units.millivolts(usual) or (len(usual) == 1 and not preamble.is_unit_key(title)):
+        return ""
+    if len(set(map(units.millivolts, cells(lines))) - {None}) > 1:
+        raise InputError("its column of units changes; give every sample in one unit")
+    return usual
