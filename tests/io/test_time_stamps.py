@@ -164,7 +164,7 @@ def shuffled(size, moves):
     return np.concatenate(packets)
 
 
-@pytest.mark.parametrize("moves", [[(0, 1)], [(20, 21), (40, 43)], [(59, 57)]])
+@pytest.mark.parametrize("moves", [[(0, 1)], [(20, 21), (40, 43)], [(59, 57)], [(8, 9), (10, 11)]])
 @pytest.mark.parametrize(("size", "shared"), [(73, False), (5, False), (1, False), (16, True)])
 def test_packets_out_of_order_are_sorted(read_stamps, size, shared, moves):
     numbers = shuffled(size, moves)
@@ -177,6 +177,12 @@ def test_a_lost_packet_beside_swapped_ones_is_a_gap(read_stamps):
     numbers = np.delete(shuffled(73, [(20, 21)]), np.s_[22 * 73 : 23 * 73])
     record = read_stamps(numbers / 130, numbers)
     assert (len(record.signal), misplacement(record)) == (60 * 73, 0)
+
+
+def test_packets_whose_stamps_jitter_are_not_sorted(read_stamps):
+    late = np.repeat(RNG(2).normal(0, 0.02, 450), 20)
+    record = read_stamps(np.arange(9000) / 500 + late, fs=500)
+    assert np.all(np.diff(np.abs(record.signal[np.isfinite(record.signal)])) == 1)
 
 
 def test_a_clock_that_is_set_back_sorts_nothing(read_stamps):

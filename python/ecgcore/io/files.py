@@ -22,7 +22,7 @@ class StoredFile:
     """
 
     def __init__(self, path: Path, *, held: bool = True) -> None:
-        self.name, self._path = path.name, path.absolute()
+        self.name, self.held, self._path = path.name, held, path.absolute()
         self._descriptor = _open(path) if held else None
         if self._descriptor is not None:
             weakref.finalize(self, os.close, self._descriptor)

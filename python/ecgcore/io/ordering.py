@@ -13,7 +13,10 @@ from ecgcore.io.timing import find_steps, usual_interval
 # No packet is further out of place than this, in rows.
 _REACH = 4096
 _MIN_PACKET = 4
-# Stamps that step back this often, with nothing to sort, only jitter.
+# Rows on either side that show where the sorted ones should lie.
+_MARGIN = 16
+# Stamps that often step back with nothing to sort only jitter, and then seem swapped by chance.
+_SPARE_FALSE_ALARMS = 2
 _MAX_FALSE_ALARMS = 200
 
 
@@ -35,27 +38,35 @@ class Order:
 
 def sort_packets(stamps: Vector) -> Order:
     """Sort the stamps where that makes them even. Jitter, and a clock set back, are left alone."""
+    stretches = _stretches_to_sort(stamps)
     sources, starts = [0], [0]
-    places = false_alarms = 0
-    usual = None
+    for low, high in stretches:
+        order, firsts = _sorting(stamps[low:high])
+        stamps.put(low, stamps[low:high][order])
+        sources += [*(low + order[firsts]), high]
+        starts += [*(low + firsts), high]
+    return Order(np.array(sources), np.array(starts), len(stretches))
+
+
+def _stretches_to_sort(stamps: Vector) -> list[tuple[int, int]]:
+    found: list[tuple[int, int]] = []
+    false_alarms, high, usual = 0, 0, None
     for row in (row for rows in find_steps(stamps, lambda s: s < 0) for row in rows.tolist()):
-        if row < starts[-1]:
+        if row < high:
             continue
         usual = usual or usual_interval(stamps)
         low, high = _disorder(stamps, row)
-        order = np.argsort(stamps[low:high], kind="stable")
-        firsts = np.flatnonzero(np.diff(order, prepend=-2) != 1)
-        shortest = int(np.diff(firsts, append=len(order)).min())
-        if high - low <= min(_REACH, len(stamps) / 2) and _evens_out(
-            stamps, low, high, usual, shortest
-        ):
-            stamps.put(low, stamps[low:high][order])
-            sources += [*(low + order[firsts]), high]
-            starts += [*(low + firsts), high]
-            places += 1
-        elif (false_alarms := false_alarms + 1) > _MAX_FALSE_ALARMS + places:
+        if high - low <= min(_REACH, len(stamps) / 2) and _evens_out(stamps, low, high, usual):
+            found.append((low, high))
+        elif (false_alarms := false_alarms + 1) > _MAX_FALSE_ALARMS + len(found):
             break
-    return Order(np.array(sources), np.array(starts), places)
+    return found if false_alarms <= _SPARE_FALSE_ALARMS + len(found) / 4 else []
+
+
+def _sorting(values: Floats) -> tuple[Ints, Ints]:
+    """Return the order that sorts values, and where in it each unbroken run of rows starts."""
+    order = np.argsort(values, kind="stable")
+    return order, np.flatnonzero(np.diff(order, prepend=-2) != 1)
 
 
 def _disorder(stamps: Vector, row: int) -> tuple[int, int]:
@@ -68,14 +79,16 @@ def _disorder(stamps: Vector, row: int) -> tuple[int, int]:
     return int(cuts[after - 1]), int(cuts[after])
 
 
-def _evens_out(stamps: Vector, low: int, high: int, usual: float, shortest: int) -> bool:
+def _evens_out(stamps: Vector, low: int, high: int, usual: float) -> bool:
     def unevenness(values: Floats) -> float:
         return float(np.ptp(values - usual * np.arange(len(values))))
 
-    margin = 4 * _MIN_PACKET
-    start = max(0, low - margin)
-    values = stamps[start : high + margin]
-    before = unevenness(values)
-    values[low - start : high - start].sort()
-    # A row on its own may just have a wrong stamp, unless that fits a hole exactly.
-    return unevenness(values) < (0.6 * before if shortest >= _MIN_PACKET else 0.5 * usual)
+    # The rows beside it may be out of order too, so it is judged in a sorted neighbourhood.
+    start = max(0, low - _REACH)
+    near = np.sort(stamps[start : high + _REACH])
+    first = max(0, low - _MARGIN)
+    after = unevenness(near[first - start : high + _MARGIN - start])
+    if np.diff(_sorting(stamps[low:high])[1], append=high - low).min() < _MIN_PACKET:
+        # A row on its own may just have a wrong stamp, unless that fits a hole exactly.
+        return after < 0.5 * usual
+    return after < 0.6 * unevenness(stamps[first : high + _MARGIN])

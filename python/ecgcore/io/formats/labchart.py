@@ -60,7 +60,6 @@ def read(source: Source) -> Contents:
             signals = {i: _own_rate(own[i], x) for i, x in zip(wanted, rows.columns, strict=True)}
             unreadable += rows.unreadable
         blocks.append(Block(signals, _start_day(header)))
-    # The channels that were not parsed are described all the same, for `--lead` to count.
     contents = join_blocks(channels, blocks, [unreadable_note(unreadable)] if unreadable else [])
     # An exported selection starts later than its block.
     return contents if starts_at_zero else replace(contents, start_time=None)

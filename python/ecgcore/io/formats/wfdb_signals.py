@@ -151,9 +151,17 @@ class SignalFile:
 
     def _pieces(self, first: int, last: int) -> Iterator[_Digits]:
         """Yield the stored values, a row for each frame."""
+        # A FLAC stream is decoded for all its signals at once, so a short one is decoded once.
+        if self._format in _FLAC_BITS and self.frames <= self._step and self._file.held:
+            yield from [self._short_flac[first:last]] if first < last else ()
+            return
         read = self._flac if self._format in _FLAC_BITS else self._packed
         for start in range(first, last, self._step):
             yield read(start, min(self._step, last - start)).reshape(-1, self._width)
+
+    @cached_property
+    def _short_flac(self) -> _Digits:
+        return self._flac(0, self.frames).reshape(-1, self._width)
 
     def _packed(self, first: int, frames: int) -> _Digits:
         packing, count = _PACKINGS[self._format], frames * self._width
