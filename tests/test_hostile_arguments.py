@@ -32,6 +32,7 @@ def use_everything():
     ecg = ecgcore.simulate(12, 100)
     X = np.random.default_rng(0).random((40, 2))
     ecgcore.ANFISRegressor(rules="grid", epochs=2).fit(X, X[:, 0]).predict(X)
+    ecgcore.ANFISClassifier(max_rules=2).fit(X, X[:, 0] > 0.5)
     gappy = np.where(X > 0.8, np.nan, X)
     ecgcore.ANFISRegressor(rules="short", max_rules=4, epochs=2).fit(gappy, X[:, 0])
     ecgcore.subtractive_clustering(X)

@@ -8,6 +8,7 @@
 #include "anfis/train.hpp"
 #include "arrays.hpp"
 #include "dispatch.hpp"
+#include "inference/predictor.hpp"
 #include "scipy_blas.hpp"
 
 namespace ecgcore::bindings {
@@ -124,6 +125,18 @@ py::tuple loss_and_gradient(const py::object& network, const Table& table, const
   return run(model, to_data(model, table), named<Loss>(losses, loss), threads);
 }
 
+Array<double> predict(const py::object& network, const Array<double>& x, int threads) {
+  const Model model = to_model(network);
+  require_dimensions(x, 2, "x");
+  require(std::size_t(x.shape(1)) == model.inputs, "x must have a column per input");
+  Array<double> y({x.shape(0), py::ssize_t(model.outputs)});
+  double* const outputs = y.mutable_data();
+  run_interruptibly(threads, [&](const Execution& execution) {
+    Predictor(model).evaluate(x.data(), std::size_t(x.shape(0)), outputs, execution);
+  });
+  return y;
+}
+
 py::tuple grid(const std::vector<std::tuple<double, double, std::size_t>>& ranges,
                const std::string& shape) {
   std::vector<Axis> axes;
@@ -143,6 +156,7 @@ void bind_anfis(py::module_ module) {
              [] { return supported_instruction_sets()[std::size_t(active_instruction_set())]; });
   module.def("use_instruction_set", use_instruction_set);
   module.def("grid", grid);
+  module.def("predict", predict, "network"_a, "x"_a, "threads"_a);
   module.def("loss_and_gradient", loss_and_gradient, "network"_a, "table"_a, "loss"_a,
              "single_precision"_a = false, "threads"_a = 1);
   const Options defaults;

@@ -6,7 +6,7 @@ import pytest
 from ecgcore import ANFISClassifier, ANFISRegressor
 from ecgcore._errors import InputError
 
-RULE_BASES = ["auto", "grid", "subtractive", "fcm", "kmeans"]
+RULE_BASES = ["auto", "short", "grid", "subtractive", "fcm", "kmeans"]
 X = np.random.default_rng(0).uniform(-2, 2, (300, 2))
 Y = np.sin(X[:, 0]) + X[:, 1]
 
@@ -28,7 +28,7 @@ def test_with_nothing_to_learn_from_the_model_gives_the_mean_or_the_priors(rules
     assert ANFISClassifier(rules=rules).fit(x, np.arange(40) > 5).predict(x).all()
 
 
-@pytest.mark.parametrize("rules", RULE_BASES)
+@pytest.mark.parametrize("rules", [rules for rules in RULE_BASES if rules != "short"])
 def test_fewer_rows_than_parameters_give_a_sensible_model(rules):
     model = ANFISRegressor(rules=rules, n_mfs=4, n_clusters=9).fit(X[:15], Y[:15])
     assert model.score(X[15:], Y[15:]) > 0.6
@@ -56,9 +56,11 @@ def test_large_collinear_columns_without_scaling():
 @pytest.mark.parametrize("mf", ["gauss", "gbell", "tri", "trap"])
 def test_a_row_far_from_every_rule_gets_a_finite_output(mf):
     far = [[1e4, -1e4], [1e100, 1e100]]
-    outputs = ANFISRegressor(mf=mf, epochs=2).fit(X, Y).predict(far)
+    outputs = ANFISRegressor(rules="grid", mf=mf, epochs=2).fit(X, Y).predict(far)
     assert np.isfinite(outputs).all()
-    probabilities = ANFISClassifier(mf=mf, epochs=2).fit(X, Y > 1).predict_proba(far)
+    probabilities = (
+        ANFISClassifier(rules="kmeans", mf=mf, epochs=2).fit(X, Y > 1).predict_proba(far)
+    )
     assert probabilities.sum(axis=1) == pytest.approx(1)
     if mf in ("tri", "trap"):
         assert outputs == pytest.approx((Y.min() + Y.max()) / 2)

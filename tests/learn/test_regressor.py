@@ -78,7 +78,7 @@ def test_the_first_epoch_does_not_win_by_fitting_the_noise():
     random = np.random.default_rng(2)
     x = random.normal(size=(2300, 2))
     y = x[:, 0] + random.normal(size=2300)
-    model = ANFISRegressor().fit(x[:300], y[:300])
+    model = ANFISRegressor(method="hybrid").fit(x[:300], y[:300])
     assert model.training_errors_.argmin() == 0 < model.best_epoch_
     assert model.score(x[300:], y[300:]) > 0.45  # the true function scores 0.52
 
@@ -123,7 +123,7 @@ def test_without_checking_data_the_best_training_epoch_is_kept():
 
 
 def test_a_fraction_can_be_set_aside_for_checking():
-    model = ANFISRegressor(validation_fraction=0.25, epochs=4).fit(X, Y)
+    model = ANFISRegressor(n_mfs=3, validation_fraction=0.25, epochs=4).fit(X, Y)
     pooled = 0.75 * model.training_errors_**2 + 0.25 * model.validation_errors_**2
     assert rmse(model, X, Y) ** 2 == pytest.approx(pooled[model.best_epoch_])
 

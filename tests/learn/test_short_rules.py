@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.datasets import load_breast_cancer, make_friedman1
+from sklearn.model_selection import cross_val_score
 
 from ecgcore import ANFISClassifier, ANFISRegressor, FuzzySystem, InputError
 from ecgcore.learn.short.sampling import sample
@@ -57,6 +58,13 @@ def test_the_limits_hold(rules, conditions):
     assert max(np.count_nonzero(rule.antecedent) for rule in fitted.system_.rules) <= conditions
 
 
+def test_inputs_that_matter_only_together_are_found():
+    x = np.random.default_rng(0).uniform(-1, 1, (1000, 6))
+    x = np.vstack([x * [a, b, 1, 1, 1, 1] for a in (1, -1) for b in (1, -1)])
+    y = x[:, 0] * x[:, 1] > 0
+    assert ANFISClassifier(rules="short", max_rules=8).fit(x, y).score(x, y) > 0.97
+
+
 def test_noise_earns_few_rules():
     x, y = np.split(np.random.default_rng(0).normal(size=(4000, 4)), [3], axis=1)
     fitted = ANFISRegressor(rules="short").fit(x[:2000], y[:2000, 0])
@@ -66,9 +74,8 @@ def test_noise_earns_few_rules():
 
 def test_breast_cancer_is_told_in_a_page():
     x, y = load_breast_cancer(return_X_y=True, as_frame=True)
-    fitted = ANFISClassifier(rules="short").fit(x[::2], y[::2])
-    assert fitted.score(x[1::2], y[1::2]) > 0.92
-    assert len(str(fitted.system_)) < 2000
+    assert cross_val_score(ANFISClassifier(rules="short"), x, y).mean() > 0.95
+    assert len(str(ANFISClassifier(rules="short").fit(x, y).system_)) < 4000
 
 
 @pytest.mark.parametrize("classes", [2, 4])

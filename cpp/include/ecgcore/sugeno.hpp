@@ -121,8 +121,9 @@ struct Inference {
         value = x == x ? Sets::zero() : Sets::one();
       } else {
         const Real* degree = premises.degrees + reading.first_degree;
-        value = x == x ? value : Math::splat(*degree++);
-        for (Real code = reading.low; code <= reading.high; code += 1, ++degree) {
+        value = x == x ? value : Math::splat(*degree);
+        for (Real code = reading.low; code <= reading.high; code += 1) {
+          ++degree;
           value = x == Math::splat(code) ? Math::splat(*degree) : value;
         }
       }

@@ -13,7 +13,7 @@ namespace {
 
 using std::size_t;
 
-constexpr size_t most_parents = 40;
+constexpr size_t most_parents = 40, least_scouts = 2;
 constexpr size_t shortlist_size = 48;
 constexpr int steps_per_rule = 8;
 constexpr double overgrowth = 1.3;
@@ -31,7 +31,8 @@ class Grower {
  public:
   Grower(const std::vector<Column>& columns, Objective& objective, const Limits& limits,
          double member_cost, std::uint64_t seed)
-      : objective_(objective),
+      : columns_(columns),
+        objective_(objective),
         limits_(limits),
         proposer_(columns, objective, member_cost),
         random_(seed) {}
@@ -47,7 +48,9 @@ class Grower {
       const Conditions& rule = trial.rules[fitted + c];
       const size_t s = set_of(rule.back());
       const bool is_new = s >= model.sets.size();
-      const double gain = gains[c].chi_squared;
+      // A scout's rule brings two new sets, and is the best of many more tries.
+      const bool scouted = rule.size() > 1 && set_of(rule[0]) >= model.sets.size();
+      const double gain = gains[c].chi_squared / (scouted ? 2 : 1);
       const double net = is_new ? proposer_.net_gain(gain, trial.sets[s]) : gain;
       const double merit =
           net * discount(rule.size(), is_new) * (gains[c].agreement < 0 ? contrary_discount : 1);
@@ -95,9 +98,43 @@ class Grower {
     return parents;
   }
 
+  // Two inputs may matter only together, so halves of unused inputs, and single categories, are
+  // tried as parents too.
+  void add_scouts(Model& model, std::vector<Conditions>& parents) {
+    std::vector<std::pair<std::uint64_t, std::int32_t>> lots;
+    for (std::int32_t c = 0; c < std::int32_t(columns_.size()) && limits_.conditions > 1; ++c) {
+      const auto on_column = [c](const Set& set) { return set.column == c; };
+      if (columns_[size_t(c)].categories ||
+          std::none_of(model.sets.begin(), model.sets.end(), on_column)) {
+        lots.emplace_back(random_(), c);
+      }
+    }
+    std::sort(lots.begin(), lots.end());
+    lots.resize(std::min(lots.size(), 1 + most_parents + least_scouts - parents.size()));
+    for (const auto& [lot, c] : lots) {
+      const Column& column = columns_[size_t(c)];
+      const std::vector<float>& knots = column.knots;
+      if (column.categories > 1) {
+        Set one{c, std::vector<float>(size_t(column.categories))};
+        one.members[lot % size_t(column.categories - 1)] = 1;
+        const auto same = [&](const Set& s) { return s.column == c && s.members == one.members; };
+        if (std::any_of(model.sets.begin(), model.sets.end(), same)) continue;
+        model.sets.push_back(one);
+      } else if (const size_t inner = knots.size() - 2; knots.size() >= 4) {
+        const double foot = knots[1 + (inner - 1) * 3 / 8],
+                     top = knots[inner - (inner - 1) * 3 / 8];
+        model.sets.push_back(ramp(c, foot, top, knots[0], knots.back()));
+      } else {
+        continue;
+      }
+      parents.push_back({std::int32_t(model.sets.size())});
+    }
+  }
+
   // Appends the most promising rules, each beside the one with its last condition negated.
   Model with_candidates(Model model) {
-    const std::vector<Conditions> parents = draw_parents(model);
+    std::vector<Conditions> parents = draw_parents(model);
+    add_scouts(model, parents);
     std::vector<Proposal> proposals = proposer_.propose(model, parents);
     std::vector<std::pair<double, size_t>> ranking;
     for (const Proposal& p : proposals) {
@@ -142,6 +179,7 @@ class Grower {
     return gains;
   }
 
+  const std::vector<Column>& columns_;
   Objective& objective_;
   const Limits& limits_;
   Proposer proposer_;
@@ -161,7 +199,10 @@ Model search(const std::vector<Column>& columns, Objective& few, Objective& many
   Grower grower(columns, few, limits, gain_per_member * magnification, seed);
   const auto ample = size_t(std::ceil(overgrowth * double(limits.rules)));
   for (int round = 1; round <= limits.rounds; ++round) {
-    while (model.rules.size() < ample && grower.add_rule(model)) continue;
+    // The parents are drawn by lot, so one miss is not the end.
+    for (int misses = 0; model.rules.size() < ample && misses < 2;) {
+      misses = grower.add_rule(model) ? 0 : misses + 1;
+    }
     const bool last = round == limits.rounds || model.rules.size() < ample;
     Objective& judge = last ? many : few;
     tune(model, judge, settling_steps);

@@ -1,14 +1,15 @@
 """The steps of fitting that the regressor and the classifier share."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, is_classifier
+from sklearn.base import is_classifier
 from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 from tqdm.auto import tqdm
 
 from ecgcore._errors import InputError
@@ -16,17 +17,21 @@ from ecgcore._threads import thread_count
 from ecgcore._types import Floats, Ints
 from ecgcore.fuzzy import FuzzySystem, Variable, additive
 from ecgcore.fuzzy.rows import default_names
-from ecgcore.learn import columns, settings, table, training
-from ecgcore.learn.network import Network, Units, from_system, named_system, tuned_system
+from ecgcore.fuzzy.variables import coefficient_names
+from ecgcore.learn import columns, contest, settings, table, training
+from ecgcore.learn.fitted import FittedNetwork, Frame
+from ecgcore.learn.indicators import Indicators
+from ecgcore.learn.network import Network, Units, from_system
+from ecgcore.learn.reading import TableReader
 from ecgcore.learn.rule_bases import cluster_network, grid_network
-from ecgcore.learn.short.fitting import default_settings, fit_short
+from ecgcore.learn.short.fitting import Fitted, default_settings, fit_short
 from ecgcore.learn.short.naming import with_outputs
 from ecgcore.learn.table import Table
 
 _ADAM_ROW_VISITS = 2_000_000  # what the default number of epochs aims at
 
 
-class ANFIS(BaseEstimator, ABC):  # type: ignore[misc]
+class ANFIS(TableReader, ABC):
     """A subclass says what its targets are, and where its rules start."""
 
     rules: str | FuzzySystem
@@ -72,10 +77,9 @@ class ANFIS(BaseEstimator, ABC):  # type: ignore[misc]
     def _given_outputs(self, given: FuzzySystem) -> Sequence[int]:
         """Return the given system's output for each target."""
 
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = self.rules == "short"
-        return tags
+    @abstractmethod
+    def _loss(self, outputs: Floats, rows: Table) -> float:
+        """Return the mean loss of a system's outputs for some rows."""
 
     def _finish(self, network: Network, rows: Table, options: training.Options) -> Network:
         """Make any last change to the trained network."""
@@ -83,44 +87,127 @@ class ANFIS(BaseEstimator, ABC):  # type: ignore[misc]
 
     def _fit(self, rows: Table, checking: Table | None, names: Sequence[str] | None) -> None:
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
-        given = self.rules if isinstance(self.rules, FuzzySystem) else None
-        self._columns = self._given_columns()
         if checking is None and self.validation_fraction is not None:
             rows, checking = table.split(rows, self.validation_fraction, self._groups(rows), seed)
         rows, checking = self._prepared(rows), checking and self._prepared(checking)
-        if self.rules == "short" or (given and additive.is_short(given)):
-            self._fit_short(rows, checking, names, seed)
-            return
         with training.serial_libraries():
-            x_ranges = table.column_ranges(rows.x)
-            standard = table.standard_units(rows.x, rows.weights, x_ranges)
-            x_units = standard if self.scale else table.same_units(len(x_ranges))
-            y_units, y_ranges = self._target_units(rows)
-            scaled = rows.in_units(x_units, y_units) if self.scale else rows
-            standardised = scaled if self.scale else None
-            start = self._start(rows, standardised, standard, x_ranges, seed)
-            start = replace(start, fallback=y_ranges.mean(axis=1))
-            network = start.in_units(x_units, y_units)
-            if given is None:  # zeros are a good start in any units
-                network = replace(network, consequents=start.consequents)
-            start = network.in_units(x_units.inverse(), y_units.inverse())
-            trained = self._train(
-                network, scaled, checking and checking.in_units(x_units, y_units), seed
+            inputs = self._inputs(rows)
+            self._clips = self._is_guarded() and not is_classifier(self)
+            if checking:
+                columns.check_gaps(checking.x, inputs)
+            planned = self._with(self._plan(rows, checking, inputs, seed))
+            fit: Fitted | FittedNetwork
+            if planned._is_short():
+                fit = planned._fit_short(rows, checking, inputs, names, seed)
+            else:
+                fit = planned._fit_network(rows, checking, inputs, names, seed)
+        self.system_, self._initial = fit.system, fit.start
+        self.training_errors_, self.best_epoch_ = fit.training_errors, fit.best_epoch
+        self.validation_errors_ = fit.checking_errors if checking else None
+        self.n_iter_ = len(fit.training_errors)
+
+    def _inputs(self, rows: Table) -> Sequence[Variable]:
+        """Return the inputs of the system to come, with how each treats unusual values."""
+        if isinstance(self.rules, FuzzySystem):
+            columns.check_gaps(rows.x, self.rules.inputs)
+            return self.rules.inputs
+        inputs = columns.bare_inputs(rows, self._names(), self._categories)
+        if not self._is_guarded():
+            return [v if v.terms else replace(v, fill=None) for v in inputs]
+        return [replace(v, clip=not v.categories) for v in inputs]
+
+    def _plan(
+        self, rows: Table, checking: Table | None, inputs: Sequence[Variable], seed: int
+    ) -> contest.Plan:
+        """Return the parameters to fit with, beyond those that were given."""
+        if not settings.are_all_automatic(self.get_params(deep=False)):
+            return {}
+        quiet = self._with({"verbose": False, "patience": None})
+
+        def trial(plan: contest.Plan, some: Table, held: Table) -> float:
+            ranges = table.column_ranges(np.nan_to_num(some.x))
+            held = held._replace(
+                x=np.where([v.clip for v in inputs], held.x.clip(*ranges.T), held.x)
             )
+            entrant = quiet._with(plan)
+            if entrant._is_short():
+                system = entrant._fit_short(some, None, inputs, None, seed, hasty=True).system
+                return self._loss(system._engine.evaluate(held.x, thread_count()), held)
+            return self._loss(
+                entrant._fit_network(some, None, inputs, None, seed).outputs(held), held
+            )
+
+        classes = rows.y.shape[1] if is_classifier(self) else 0
+        width = sum(len(coefficient_names(variable)) for variable in inputs)
+        return contest.choose(rows, checking, self._groups(rows), width, classes, trial, seed)
+
+    def _with(self, parameters: contest.Plan) -> Self:
+        twin = copy.copy(self)
+        for name, value in parameters.items():
+            setattr(twin, name, value)
+        return twin
+
+    def _is_short(self) -> bool:
+        if isinstance(self.rules, FuzzySystem):
+            return additive.is_short(self.rules)
+        return self.rules == "short"
+
+    def _fit_network(
+        self,
+        rows: Table,
+        checking: Table | None,
+        inputs: Sequence[Variable],
+        names: Sequence[str] | None,
+        seed: int,
+    ) -> FittedNetwork:
+        indicators = Indicators(inputs, rows)
+        rows, checking = indicators.expanded(rows), checking and indicators.expanded(checking)
+        given = indicators.unfolded(self.rules) if isinstance(self.rules, FuzzySystem) else None
+        x_ranges = table.column_ranges(rows.x)
+        standard = table.standard_units(rows.x, rows.weights, x_ranges)
+        x_units = standard if self.scale else table.same_units(len(x_ranges))
+        y_units, y_ranges = self._target_units(rows)
+        scaled = rows.in_units(x_units, y_units) if self.scale else rows
+        if given is None:
+            standardised = scaled if self.scale else rows._replace(x=standard.apply(rows.x))
+            start = self._start(standardised, standard, x_ranges, indicators, seed)
+        else:
+            shapes = {term.shape for v in given.outputs for term in v.terms.values()}
+            linear = "linear" in shapes if self.order is None else self.order
+            start = from_system(given, self._given_outputs(given), 1 + len(x_ranges) * linear)
+        start = replace(start, fallback=y_ranges.mean(axis=1))
+        network = start.in_units(x_units, y_units)
+        if given is None:  # zeros are a good start in any units
+            network = replace(network, consequents=start.consequents)
+        trained = self._train(
+            network, scaled, checking and checking.in_units(x_units, y_units), seed
+        )
         error_unit = np.hypot.reduce(y_units.scale) / np.sqrt(len(y_ranges))
-        self.training_errors_ = trained.training_errors * error_unit
-        self.validation_errors_ = trained.checking_errors * error_unit if checking else None
-        self.best_epoch_ = trained.best_epoch
-        self.n_iter_ = len(trained.training_errors)
-        end = trained.network.in_units(x_units.inverse(), y_units.inverse())
-        self._initial: Any = (start, given, names, x_ranges, y_ranges)
-        self.system_ = self._system(end, given, names, x_ranges, y_ranges)
+        clip = [self._clips] * len(y_ranges)
+        if given is not None:
+            clip = [given.outputs[o].clip for o in self._given_outputs(given)]
+        frame = Frame(indicators, given, names, is_classifier(self), x_ranges, y_ranges, clip)
+        return FittedNetwork(
+            frame,
+            network.in_units(x_units.inverse(), y_units.inverse()),
+            trained.network.in_units(x_units.inverse(), y_units.inverse()),
+            trained.training_errors * error_unit,
+            trained.checking_errors * error_unit,
+            trained.best_epoch,
+        )
 
     def _fit_short(
-        self, rows: Table, checking: Table | None, names: Sequence[str] | None, seed: int
-    ) -> None:
+        self,
+        rows: Table,
+        checking: Table | None,
+        inputs: Sequence[Variable],
+        names: Sequence[str] | None,
+        seed: int,
+        *,
+        hasty: bool = False,
+    ) -> Fitted:
         classes, count = is_classifier(self), rows.y.shape[1]
-        chosen = default_settings(count if classes else 0)
+        chosen = default_settings(classes=classes, hasty=hasty)
         chosen = replace(
             chosen,
             max_rules=self.max_rules,
@@ -130,77 +217,56 @@ class ANFIS(BaseEstimator, ABC):  # type: ignore[misc]
             patience=self.patience or 0,
             seed=seed,
         )
-        start: FuzzySystem | list[Variable]
+        start: FuzzySystem | Sequence[Variable]
         if isinstance(self.rules, FuzzySystem):
             start = with_outputs(self.rules, self._given_outputs(self.rules))
             names = names or start.output_names
         else:
-            start = columns.bare_inputs(rows, self._names(), self._categories)
+            start = [replace(v, clip=False) for v in inputs]  # ramps are level beyond the range
             names = names or (["y"] if count == 1 else default_names("y", count))
         with tqdm(total=chosen.steps, unit="step", disable=not self.verbose) as bar:
-            fitted = fit_short(
-                rows,
-                start,
-                names,
-                chosen,
-                classes=classes,
-                checking=checking,
-                after_step=bar.update if self.verbose else None,
+            update = bar.update if self.verbose else None
+            return fit_short(
+                rows, start, names, chosen, classes=classes, checking=checking, after_step=update
             )
-        self.system_, self._initial, self.training_errors_, errors, self.best_epoch_ = fitted
-        self.validation_errors_ = errors if checking else None
-        self.n_iter_ = len(self.training_errors_)
 
     @property
     def initial_system_(self) -> FuzzySystem:
-        """The system as it was before training."""
+        """The system as it was before training; for short rules, before their last tuning."""
         check_is_fitted(self, "system_")
-        return (
-            self._initial
-            if isinstance(self._initial, FuzzySystem)
-            else self._system(*self._initial)
-        )
+        return self._initial if isinstance(self._initial, FuzzySystem) else self._initial()
 
     def _prepared(self, rows: Table) -> Table:
         return table.canonical(rows._replace(x=rows.x[:, self._columns]))
 
-    def _given_columns(self) -> slice | list[int]:
-        """Return the columns that are the system's inputs: by name, if the names are shared."""
-        if not isinstance(self.rules, FuzzySystem):
-            return slice(None)
-        wanted, names = self.rules.input_names, list(getattr(self, "feature_names_in_", []))
-        missing = [name for name in wanted if name not in names]
-        if not missing:
-            return [names.index(name) for name in wanted]
-        if len(missing) < len(wanted):
-            raise InputError(f"X lacks the system's input {missing[0]!r}; add that column")
-        if len(wanted) != self.n_features_in_:
-            raise InputError(
-                f"X has {self.n_features_in_} columns; give the system's {len(wanted)} inputs"
-            )
-        return slice(None)
-
     def _start(
-        self, rows: Table, standardised: Table | None, standard: Units, ranges: Floats, seed: int
+        self, rows: Table, standard: Units, ranges: Floats, indicators: Indicators, seed: int
     ) -> Network:
-        """Return the network to start from, on raw inputs."""
-        inputs, outputs, used = len(ranges), rows.y.shape[1], table.varies(ranges)
-        if isinstance(self.rules, FuzzySystem):
-            shapes = {term.shape for v in self.rules.outputs for term in v.terms.values()}
-            linear = "linear" in shapes if self.order is None else self.order
-            return from_system(self.rules, self._given_outputs(self.rules), 1 + inputs * linear)
+        """Return the network to start from, on raw inputs, given rows of standardised ones."""
+        inputs, outputs = len(ranges), rows.y.shape[1]
+        used = table.varies(ranges) & indicators.in_conditions
+        text = next((v.name for v in indicators.inputs if v.categories), None)
         terms = 1 if self.order == 0 else inputs + 1
         shape = self.mf.removesuffix("mf")
         counts: Any = self.n_mfs
-        if counts is None:
-            counts = 2 if self.rules == "grid" else self._grid_counts(rows, used.sum(), terms)
-        if self.rules in ("auto", "grid") and counts is not None:
+        if counts is None and self.rules == "grid":
+            counts = 2
+        elif counts is None and text is None:
+            counts = self._grid_counts(rows, used.sum(), terms)
+        is_grid = self.rules in ("auto", "grid") and counts is not None
+        if text is not None and (is_grid or shape not in ("auto", "gauss")):
+            raise InputError(
+                f"column {text!r} holds categories, which a grid and shapes other than Gaussians "
+                "cannot; leave out rules, n_mfs and mf, or turn the column into numbers"
+            )
+        if is_grid:
             ends = np.where(used[:, None], ranges, ranges[:, :1])
-            shape = "gbell" if shape == "auto" else shape
-            return grid_network(ends, settings.set_counts(counts, inputs), shape, outputs, terms)
-        if standardised is None:
-            standardised = rows._replace(x=standard.apply(rows.x))
-        centres, sigmas = self._clusters(standardised, terms, seed)
+            sets = np.ones(inputs, int)
+            sets[indicators.in_conditions] = settings.set_counts(counts, len(indicators.inputs))
+            return grid_network(
+                ends, sets.tolist(), "gbell" if shape == "auto" else shape, outputs, terms
+            )
+        centres, sigmas = self._clusters(rows, terms, seed)
         shape = "gauss" if shape == "auto" else shape
         network = cluster_network(centres, sigmas, used, shape, outputs, terms)
         return network.in_units(standard.inverse(), table.same_units(outputs))
@@ -238,53 +304,6 @@ class ANFIS(BaseEstimator, ABC):  # type: ignore[misc]
             seed=seed,
             single_precision=bool(self.scale),
         )
-
-    def _system(
-        self,
-        network: Network,
-        given: FuzzySystem | None,
-        names: Sequence[str] | None,
-        x_ranges: Floats,
-        y_ranges: Floats,
-    ) -> FuzzySystem:
-        classes = names if is_classifier(self) else None
-        if given is not None:
-            system = tuned_system(network, given, names or given.output_names, y_ranges)
-            return replace(system, classes=tuple(classes)) if classes else system
-        return named_system(network, self._names(), names, classes, x_ranges, y_ranges)
-
-    def _names(self) -> list[str]:
-        return list(getattr(self, "feature_names_in_", default_names("x", self.n_features_in_)))
-
-    def _validated(self, X: Any, *y: Any, reset: bool = False, **checks: Any) -> Any:
-        """Return what scikit-learn's checks do, with categories as codes."""
-        if reset:
-            settings.check_parameters(self.get_params(deep=False))
-            self._categories = self._find_categories(X)
-        names = columns.labels(X) if reset else self._names()
-        checks |= {"dtype": np.float64, "order": "C"}
-        checks["ensure_all_finite"] = "allow-nan" if self.rules == "short" else True
-        return validate_data(
-            self, columns.encoded(X, self._categories, names), *y, reset=reset, **checks
-        )
-
-    def _find_categories(self, X: Any) -> columns.Categories:
-        if not isinstance(self.rules, FuzzySystem):
-            return columns.find_categories(X, numbers_too=self.rules == "short")
-        names, wanted = columns.labels(X), self.rules.input_names
-        if not set(wanted) <= set(names):
-            return {i: v.categories for i, v in enumerate(self.rules.inputs) if v.categories}
-        # The other columns are not used, but must pass the checks.
-        found = columns.find_categories(X, numbers_too=False)
-        found = {i: some for i, some in found.items() if names[i] not in wanted}
-        return found | {
-            names.index(v.name): v.categories for v in self.rules.inputs if v.categories
-        }
-
-    def _scores(self, X: Any) -> Floats:
-        check_is_fitted(self, "system_")
-        x = self._validated(X)[:, self._columns]
-        return self.system_._engine.evaluate(x, thread_count())
 
 
 def has_checking_data(X_val: Any, y_val: Any, sample_weight_val: Any) -> bool:

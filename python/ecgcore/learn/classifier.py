@@ -181,6 +181,11 @@ class ANFISClassifier(ClassifierMixin, ANFIS):  # type: ignore[misc]
             priors = np.exp(priors)
         return table.same_units(len(priors)), priors[:, None] + [-_SCORE_SPAN, _SCORE_SPAN]
 
+    def _loss(self, outputs: Floats, rows: Table) -> float:
+        # Brier's score, which a few confident mistakes cannot swamp as they do the cross-entropy.
+        misses = softmax(outputs) - rows.y
+        return float(np.average(np.square(misses).sum(axis=1), weights=rows.weights))
+
     def _grid_counts(self, rows: Table, varying: int, terms: int) -> None:
         return None
 

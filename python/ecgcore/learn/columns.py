@@ -116,6 +116,17 @@ def bare_inputs(rows: Table, names: Sequence[str], categories: Categories) -> li
     return inputs
 
 
+def check_gaps(x: Floats, inputs: Sequence[Variable]) -> None:
+    """Refuse missing values in an input that has no fill for them."""
+    strict = [not v.categories and v.fill is None for v in inputs]
+    if any(strict) and (gaps := np.isnan(x) & strict).any():
+        name = inputs[int(gaps.any(axis=0).argmax())].name
+        raise InputError(
+            f"X holds NaN in {name!r}, which this system cannot take; fill "
+            'the gaps, or fit with rules="auto" or "short"'
+        )
+
+
 def plain_codes(codes: Floats, categories: Sequence[str | None]) -> Floats:
     """Return codes from zero with no NaN: the one after the last stands for any other category."""
     missing = categories.index(None) if None in categories else len(categories)

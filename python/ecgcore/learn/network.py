@@ -93,7 +93,6 @@ def rescaled(premises: Floats, roles: NDArray[np.str_], offset: Floats, scale: F
 
 def named_system(
     network: Network,
-    input_names: Sequence[str] | None,
     output_names: Sequence[str] | None,
     classes: Sequence[str] | None,
     input_ranges: Floats,
@@ -107,7 +106,6 @@ def named_system(
         np.where(network.antecedents, network.antecedents - 1 - first_sets, -1),
         network.consequents,
         shape=shape,
-        input_names=input_names,
         output_names=output_names,
         classes=classes,
         input_ranges=input_ranges,

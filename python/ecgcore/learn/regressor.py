@@ -167,7 +167,7 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         names = list(getattr(y, "columns", [getattr(y, "name", None)]))
         named = all(isinstance(name, str) for name in names) and len(set(names)) == rows.y.shape[1]
         self._output_names = names if named else None
-        self._output_count = rows.y.shape[1]
+        self._target_spans = np.ptp(rows.y, axis=0)
         self._fit(rows, checking, self._output_names)
         return self
 
@@ -189,6 +189,11 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         if not self.scale:
             return table.same_units(len(ranges)), ranges
         return table.standard_units(rows.y, rows.weights, ranges), ranges
+
+    def _loss(self, outputs: Floats, rows: Table) -> float:
+        spans = self._target_spans
+        misses = (outputs - rows.y) / np.where(spans > 0, spans, 1)
+        return float(np.average(np.square(misses).sum(axis=1), weights=rows.weights))
 
     def _grid_counts(self, rows: Table, varying: int, terms: int) -> int | None:
         if self.n_clusters is not None or not 0 < varying <= _MOST_GRID_INPUTS:
@@ -220,10 +225,8 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         names = given.output_names
         if self._output_names and set(self._output_names) <= set(names):
             return [names.index(name) for name in self._output_names]
-        if len(names) != self._output_count:
-            raise InputError(
-                f"y has {self._output_count} column(s); give the system's outputs, {list(names)}"
-            )
+        if len(names) != (count := len(self._target_spans)):
+            raise InputError(f"y has {count} column(s); give the system's outputs, {list(names)}")
         return range(len(names))
 
 

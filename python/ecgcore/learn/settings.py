@@ -64,6 +64,16 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
                 )
 
 
+def are_all_automatic(parameters: Mapping[str, Any]) -> bool:
+    """Tell whether nothing was asked of the rule base or of its training."""
+    unset = ("n_mfs", "n_clusters", "order", "epochs", "learning_rate", "batch_size", "ridge")
+    return (
+        all(parameters[name] == "auto" for name in ("rules", "mf", "method"))
+        and all(parameters[name] is None for name in (*unset, "weight_decay", "width_decay"))
+        and bool(parameters["scale"])
+    )
+
+
 def checked_count(value: Any, name: str) -> int:
     """Return a positive whole number."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not 0 < int(value) < 2**31:

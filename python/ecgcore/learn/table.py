@@ -10,6 +10,7 @@ from ecgcore._types import Bools, Floats, Ints
 from ecgcore.learn.network import Units
 
 _MOST_ROWS_TO_MERGE = 2000  # beyond this the sort would cost more than an epoch
+_SIDE_BY_SIDE = 64
 _BLOCK_ROWS = 2048  # keeps temporary arrays in the cache
 
 
@@ -48,9 +49,8 @@ def canonical(table: Table) -> Table:
         table = table.take(table.weights > 0)
     if len(table.x) > _MOST_ROWS_TO_MERGE:
         return table
-    _, first, groups = np.unique(
-        np.hstack([table.x, table.y]), axis=0, return_index=True, return_inverse=True
-    )
+    cells = np.nan_to_num(np.hstack([table.x, table.y]), nan=np.inf)  # NaN equals nothing
+    _, first, groups = np.unique(cells, axis=0, return_index=True, return_inverse=True)
     weights = np.bincount(groups.ravel(), table.weights).astype(np.float64)
     return Table(table.x[first], table.y[first], weights)
 
@@ -69,6 +69,12 @@ def split(table: Table, fraction: float, groups: Ints, seed: int) -> tuple[Table
 
 def column_ranges(values: Floats) -> Floats:
     """Return each column's lowest and highest value, as (columns, 2)."""
+    # NumPy is slow down narrow columns, so many rows are laid side by side first.
+    whole, width = len(values) // _SIDE_BY_SIDE * _SIDE_BY_SIDE, values.shape[1]
+    if whole > _BLOCK_ROWS and values.flags.c_contiguous:
+        wide = values[:whole].reshape(-1, _SIDE_BY_SIDE * width)
+        ends = np.reshape([wide.min(axis=0), wide.max(axis=0)], (-1, width))
+        values = np.vstack([ends, values[whole:]])
     return np.column_stack([values.min(axis=0), values.max(axis=0)])
 
 

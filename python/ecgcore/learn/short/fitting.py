@@ -27,9 +27,9 @@ class Settings:
 
     max_rules: int = 30  # the base level is one of them
     max_conditions: int = 3
-    ridge: float = 16.0  # the precision of the prior on each constant
-    least_gain: float = 6.0  # the chi squared that a rule must earn
-    pull: float = 4.0  # the same as `ridge`, on each ramp's move from where it started
+    ridge: float = 32.0  # the precision of the prior on each constant
+    least_gain: float = 5.0  # the chi squared that a rule must earn
+    pull: float = 2.0  # the same as `ridge`, on each ramp's move from where it started
     search_rows: int = 8000
     tuning_rows: int = 40_000
     rounds: int = 2  # of growing beyond the limit and pruning back
@@ -38,21 +38,27 @@ class Settings:
     seed: int = 0
 
 
-def default_settings(classes: int) -> Settings:
-    """Return the settings for this many classes, or with zero for numbers."""
+def default_settings(*, classes: bool, hasty: bool = False) -> Settings:
+    """Return the settings for classes or for numbers.
+
+    The `hasty` ones take a third of the time, to tell whether short rules suit a table.
+    """
+    settings = (
+        Settings(search_rows=4000, tuning_rows=12_000, rounds=1, steps=20) if hasty else Settings()
+    )
     if not classes:
-        return Settings()
-    return Settings(ridge=0.8, least_gain=8.0 if classes == 2 else 4.0, pull=10.0)
+        return settings
+    return replace(settings, ridge=2.0, least_gain=2.5, pull=20.0)
 
 
 class Fitted(NamedTuple):
     """The system after and before the last tuning, and the errors after each of its steps."""
 
     system: FuzzySystem
-    initial: FuzzySystem
+    start: FuzzySystem
     training_errors: Floats
     checking_errors: Floats
-    best_step: int
+    best_epoch: int
 
 
 def fit_short(

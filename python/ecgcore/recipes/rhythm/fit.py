@@ -110,6 +110,7 @@ def learn(name: str, lesson: Lesson, windows: pd.DataFrame) -> FuzzySystem:
         return fit_additive(inputs, present[used], weights[used], lesson.classes)
     inputs = inputs.clip(inputs.quantile(_CLIPPED), inputs.quantile(1 - _CLIPPED), axis=1)
     classifier = ANFISClassifier(
+        rules="kmeans",
         n_clusters=dict(zip(lesson.classes, lesson.rules, strict=True)),
         epochs=15,
         learning_rate=0.02,

@@ -51,7 +51,7 @@ def _fuzzy(rows: Rows) -> Model:
 
 def _anfis(rows: Rows, inputs: list[str] = _WAVES) -> Model:
     rules = int(np.clip(len(rows) / len(classes_in(rows)) // _FEW_BEATS, 1, _RULES_A_CLASS))
-    anfis = ANFISClassifier(n_clusters=rules, epochs=100, batch_size=64)
+    anfis = ANFISClassifier(rules="kmeans", n_clusters=rules, epochs=100, batch_size=64)
     return Model(_RECIPE, {"beats": anfis.fit(rows[inputs], rows["label"].to_numpy(str)).system_})
 
 
