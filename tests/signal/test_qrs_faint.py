@@ -120,3 +120,15 @@ def test_a_fall_in_gain_is_followed_down_to_a_few_steps(gain, step, most_lost):
     false, missed = errors(np.concatenate([beats, beats + 20, beats + 40]), counts, 360)
     assert false == 0
     assert missed <= most_lost
+
+
+@pytest.mark.parametrize("fs", RATES)
+def test_a_tall_late_t_wave_is_no_beat(fs):
+    beats = np.arange(0.5, 19, 0.9)
+    signal = draw(fs, 20, (beats, 1, 0.011), (beats + 0.39, 1, 0.034))
+    assert errors(beats, signal, fs) == (0, 0)
+
+
+def test_small_beats_after_an_overload_leave_no_pause(data):
+    beats = detect_qrs(read(data / "mitdb/201").signal[1080 * 360 : 1104 * 360], 360)
+    assert np.diff(beats[beats > 19 * 360]).max() < 2 * 360

@@ -93,8 +93,8 @@ class QrsDetector {
     constexpr float block_s = qrs::block_ticks * qrs::tick_s;
     const float* newest = bands_.envelope.from(bands_.envelope.end() - qrs::block_ticks);
     const bool quiet = qrs::highest<qrs::block_ticks>(newest) < qrs::faded_share * history_.height;
-    quiet_s_ = quiet ? quiet_s_ + block_s : 0;
-    return quiet_s_ + 2 * block_s > history_.rr_s || history_.count < qrs::History::first_beats;
+    quiet_s_ = static_cast<float>(quiet) * (quiet_s_ + block_s);
+    return quiet_s_ > history_.rr_s || history_.count < qrs::History::first_beats;
   }
 
   // Judges an envelope peak, which then joins the signal level or the noise level.

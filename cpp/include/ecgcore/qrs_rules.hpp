@@ -38,8 +38,12 @@ class Judge {
  private:
   // A closer peak belongs to the same complex; a further one's shape is not yet known.
   static constexpr int nearest_tick = 3, furthest_tick = 42;
+  // Where a beat's T wave is looked for.
+  static constexpr int first_t_tick = 4, last_t_tick = 12;
   // A gap of this many RR intervals has lost a beat.
   static constexpr float missed_rr = 1.5f;
+  // Escape rhythms are slower than this.
+  static constexpr float slow_rr_s = 1.3f;
   // The envelope is kept for this long before the peak.
   static constexpr float longest_gap_s = 1.5f;
   // P and T waves are less sharp than the first, and most T waves than the second.
@@ -63,11 +67,33 @@ class Judge {
     const float qt_scale = std::sqrt(std::min(history_.rr_s, 2.0f));
     const float steepness = found_.height / history_.last.height;
     if (since_s_ > usual_s * qt_scale) {
-      return since_s_ < latest_s && found_.sharpness() < blunt && steepness < usual_steepness;
+      return (since_s_ < latest_s && found_.sharpness() < blunt && steepness < usual_steepness) ||
+             is_broad_t_wave(qt_scale);
     }
     if (repeats_last()) return false;
     const bool early = since_s_ < early_s * qt_scale && likeness_ < identical;
-    return steepness < (early ? early_steepness : usual_steepness);
+    return steepness < (early ? early_steepness : usual_steepness) || is_broad_t_wave(qt_scale);
+  }
+
+  // A tall or late T wave is far blunter than its beat. So is an early ventricular beat, but that
+  // has a T wave of its own, and seldom follows every beat.
+  bool is_broad_t_wave(float qt_scale) const {
+    constexpr float latest_s = 0.42f, broad = 0.32f, steepest = 0.6f;
+    return since_s_ < latest_s * std::max(1.0f, qt_scale) &&
+           found_.height < steepest * history_.last.height &&
+           found_.sharpness() < std::min(broad, 0.7f * history_.last.sharpness()) &&
+           recurs_after_next_beat() && !has_t_wave(0.05f);
+  }
+
+  // Whether the next beat has such a wave too, as long after it. True if that is not yet known.
+  bool recurs_after_next_beat() const {
+    const int lag = static_cast<int>(since_s_ / tick_s);
+    for (int i = nearest_tick; i + lag + 3 < ticks_ahead; ++i) {
+      if (envelope_[i] > 1.3f * found_.height && is_peak(envelope_ + i)) {
+        return highest<4>(envelope_ + i + lag - 1) > 0.7f * found_.height;
+      }
+    }
+    return true;
   }
 
   // As in a run of tachycardia. No T wave resembles its own beat so closely.
@@ -94,10 +120,13 @@ class Judge {
   // P waves march through the long intervals of heart block, and do not lead its beats. Until the
   // rate is known, any interval may be one of those.
   bool is_blocked_p_wave() const {
-    constexpr float escape_rr_s = 1.3f, p_share = 0.3f;
-    return (history_.count < History::memory || history_.rr_s > escape_rr_s) &&
-           std::fabs(swing_of(found_)) < p_share * std::fabs(swing_of(history_.last)) &&
-           could_be_atrial();
+    constexpr float p_share = 0.3f;
+    if (history_.count > History::first_beats && history_.rr_s <= slow_rr_s) return false;
+    // The smaller of two beats, since one may be a large ectopic beat.
+    float beat_swing = std::fabs(swing_of(history_.last));
+    if (history_.count > 1)
+      beat_swing = std::min(beat_swing, std::fabs(swing_of(history_.before_last)));
+    return std::fabs(swing_of(found_)) < p_share * beat_swing && could_be_atrial();
   }
 
   bool could_be_atrial() const { return found_.sharpness() < sharpest_p && !follows_p_wave(); }
@@ -126,7 +155,7 @@ class Judge {
   // Search-back: whether the first threshold alone would leave too long a gap, with no much higher
   // peak in it. What follows is already known, so the search need not wait for the gap to end.
   bool fills_gap() const {
-    constexpr float pr_s = 0.19f, much_higher = 1.7f;
+    constexpr float pr_s = 0.19f, much_higher = 1.7f, pause_s = 1.9f;
     if (since_s_ < std::min(0.5f * history_.rr_s, after_t_wave_s)) return false;
     int next = nearest_tick;
     for (; next < ticks_ahead && envelope_[next] <= thresholds_.first; ++next) {
@@ -140,8 +169,14 @@ class Judge {
     if (found_.sharpness() > sharp && rises(10)) return true;
     if (since_s_ + to_next_s < missed_rr * history_.rr_s) return false;
     // A real pause has a highest peak too, so this one must look like a beat or stand out.
-    if (likeness_ > similar_shape) return found_.height > 0.4f * thresholds_.first;
-    return found_.height > 0.5f * thresholds_.first && rises(5);
+    const bool high_enough = found_.height > 0.4f * thresholds_.first;
+    if (likeness_ > similar_shape) return high_enough;
+    if (found_.height > 0.5f * thresholds_.first && rises(5)) return true;
+    // In a rhythm that is not slow a pause is rare, so a lower or a less clear wave will do.
+    const bool leaves_pause = history_.count == History::memory && history_.rr_s < slow_rr_s &&
+                              since_s_ + to_next_s > pause_s;
+    return leaves_pause && ((high_enough && rises(5)) ||
+                            (std::fabs(swing_of(found_)) > 0.8f * thresholds_.signal && rises(3)));
   }
 
   // One kind of beat can have a tenth of another's slope, which is no more than a P wave has.
@@ -200,7 +235,6 @@ class Judge {
   // wave of the opposite sign.
   bool is_slow_wide_beat() const {
     constexpr float broad = 0.3f, earliest_rr = 0.6f;
-    constexpr int first_t_tick = 5, last_t_tick = 12;
     const float swing = swing_of(found_);
     // A narrow QRS swings about three times its height in the envelope, so this is a sixth of one.
     const float least_swing = 0.5f * std::max(thresholds_.signal, history_.height);
@@ -209,10 +243,18 @@ class Judge {
         highest<last_t_tick>(envelope_ + 1) > 2 * found_.height) {
       return false;
     }
+    return has_t_wave(0.25f, broad);
+  }
+
+  // Whether a wave of the opposite sign follows within 0.4 s, with this share of the peak's swing.
+  bool has_t_wave(float least_share, float most_sharpness = 1) const {
+    const float swing = swing_of(found_);
     for (int i = first_t_tick; i <= last_t_tick; ++i) {
       if (!is_peak(envelope_ + i)) continue;
       const Deflection wave = describe(bands_, tick_ + i, -2 * found_.polarity);
-      if (swing_of(wave) / swing < -0.25f && wave.sharpness() < broad) return true;
+      if (swing_of(wave) * swing < -least_share * swing * swing &&
+          wave.sharpness() < most_sharpness)
+        return true;
     }
     return false;
   }

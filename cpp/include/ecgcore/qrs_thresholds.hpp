@@ -19,12 +19,15 @@ inline constexpr float after_t_wave_s = 0.44f;
 inline float height_before(const float* peak) {
   float height = 0;
   for (const float* at = peak - 8; at <= peak - 3; ++at) {
-    height = std::max(height, (at[0] > at[-1]) & (at[0] >= at[1]) ? *at : 0.0f);
+    height = std::max(height, static_cast<float>((at[0] > at[-1]) & (at[0] >= at[1])) * *at);
   }
   return height;
 }
 
 struct Thresholds {
+  // A peak below this share of the signal level is never a beat, unless the level has faded.
+  static constexpr float least_share = 0.025f;
+
   float signal, noise;  // the levels of beats and of other peaks
   float first;          // a higher peak is a beat, unless it is a T wave or an artefact
   float second;         // between the two, search-back decides; a lower one must stand alone
@@ -52,15 +55,23 @@ struct Thresholds {
 
   // A quick test of whether a peak is worth describing.
   bool admit(const float* envelope, float since_s) const {
-    return *envelope > second || stands_alone(envelope, since_s);
+    if (*envelope > second) return true;
+    // Most small peaks are ripples of the background, which this spares from being described.
+    const float foot =
+        std::min(std::min(envelope[-7], envelope[-3]), std::min(envelope[4], envelope[8]));
+    const bool possible =
+        (since_s > after_t_wave_s) & (*envelope > 2.5f * foot) & (*envelope > least_share * signal);
+    return possible && stands_alone(envelope, since_s);
   }
 
   // Clear of the last T wave, not the P wave of a beat, and the highest peak nearby.
   bool stands_alone(const float* envelope, float since_s) const {
-    constexpr float least_share = 0.025f, margin = 1.4f;
+    constexpr float margin = 1.4f;
     constexpr int before_ticks = 4, after_ticks = 8;
-    return *envelope > least_share * signal && since_s > after_t_wave_s &&
-           margin * *envelope > highest<before_ticks + after_ticks>(envelope - before_ticks + 1);
+    return since_s > after_t_wave_s &&
+           (*envelope > least_share * signal) &
+               (margin * *envelope >
+                highest<before_ticks + after_ticks>(envelope - before_ticks + 1));
   }
 };
 

@@ -55,7 +55,8 @@ def detect_qrs(signal: ArrayLike, fs: float) -> Ints:
     - One RR mean with limited steps replaces two, one of which can lock on to a former rate. An
       irregular rhythm does not halve the thresholds, since noise would then feed itself.
     - The T-wave window grows with RR, as QT does. A very early wave is a T wave even if as steep as
-      its beat, as after ectopic beats, unless it has the same shape, as in tachycardia.
+      its beat, as after ectopic beats, unless it has the same shape, as in tachycardia. So is
+      a later one that is far blunter than its beat and has no T wave of its own.
     - Height alone cannot tell a beat from an artefact, so shape and timing count too. A peak is
       dropped if it is a step, if a better one follows within 0.3 s, or if it is early, of a new
       shape and among noise, and the next beat still comes on time.
