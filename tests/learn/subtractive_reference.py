@@ -27,7 +27,7 @@ def center_rows(table, radius=0.5, squash=1.25, accept=0.5, reject=0.15):
     potential = potentials(points, points)
     first, rows = potential.max(), []
     while (ratio := potential.max() / first) > reject:
-        row = potential.argmax()
+        row = np.argmax(potential >= potential.max() - 1e-12 * first)  # the first of a tie
         if ratio <= accept and ratio + np.linalg.norm(points[rows] - points[row], axis=1).min() < 1:
             potential[row] = 0
             continue

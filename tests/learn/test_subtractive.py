@@ -17,6 +17,8 @@ TABLES = {
     "heavy tails": lambda rng: rng.standard_t(2, (ROWS, 5)),
     "plane in 20 columns": lambda rng: rng.normal(size=(ROWS, 2)) @ rng.normal(size=(2, 20)),
     "independent columns": lambda rng: rng.normal(size=(1000, 9)),
+    "grid": lambda rng: np.indices((10, 10)).reshape(2, -1).T * 0.1,
+    "lattice": lambda rng: rng.integers(4, size=(ROWS, 3)) * 1.0,
     "repeated rows": lambda rng: rng.normal(size=(40, 3))[rng.integers(40, size=ROWS)],
 }
 SETTINGS = {
@@ -56,6 +58,13 @@ def test_small_tables_give_the_plain_algorithms_centres(seed, rows, columns, rad
     np.testing.assert_array_equal(subtractive_clustering(X, radius)[0], X[center_rows(X, radius)])
 
 
+def test_crowded_peaks_give_the_plain_algorithms_centres():
+    random = np.random.default_rng(0)
+    X = random.normal(size=(16_000, 4)) + 12 * random.integers(2, size=(16_000, 1)) * [1, 2, 0, 1]
+    X[:20] *= 3
+    np.testing.assert_array_equal(subtractive_clustering(X, 0.12)[0], X[center_rows(X, 0.12)])
+
+
 def test_thread_count_changes_nothing():
     X = np.random.default_rng(1).normal(size=(20_000, 3))
     found = [_core.clustering.subtractive(X, [0.3], 1.25, 0.5, 0.15, 99, n) for n in (1, 2, 7)]
@@ -74,6 +83,10 @@ def test_a_constant_column_changes_no_centre_and_has_a_positive_width():
     found, sigmas = subtractive_clustering(np.column_stack([X, np.full(ROWS, 3.0)]))
     np.testing.assert_array_equal(found[:, :3], centers)
     assert sigmas[3] > 0
+
+
+def test_tied_rows_need_not_be_adjacent():
+    assert subtractive_clustering(np.tile([[0], [1]], (200_000, 1)))[0].tolist() == [[0], [1]]
 
 
 @pytest.mark.parametrize("rows", [1, 200_000])

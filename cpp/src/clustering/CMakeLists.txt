@@ -1,2 +1,2 @@
-target_sources(ecgcore_host PRIVATE points.cpp series.cpp subtractive.cpp)
+target_sources(ecgcore_host PRIVATE cells.cpp points.cpp series.cpp subtractive.cpp)
 ecgcore_add_kernels(clustering kernels.cpp)

@@ -36,6 +36,31 @@ void sum_potentials(PointsView points, const std::size_t* targets, double* poten
   for (std::size_t t = 0; t < count; ++t) potentials[t] = simd::sum(sums[t]);
 }
 
+double bound_by_cells(PointsView points, std::size_t target, CellsView cells) {
+  using simd::Floats;
+  constexpr float rate = steepness, least_exponent = -40;  // keeps products from being subnormal
+  const auto decay = [](Floats x) {
+    return simd::exp(simd::max(x, simd::broadcast(least_exponent)));
+  };
+  Floats total{};
+  for (std::size_t cell = 0; cell < cells.count; cell += simd::lanes<float>) {
+    Floats square{};
+    for (std::size_t column = 0; column < points.columns; ++column) {
+      const Floats step = load(cells.means + column * cells.count + cell) -
+                          float(points.values[column * points.padded_rows + target]);
+      square += step * step;
+    }
+    float distances[simd::lanes<float>];
+    store(distances, square);
+    for (float& distance : distances) distance = __builtin_sqrtf(distance);
+    const Floats s = 2 * rate * load(distances) * load(cells.reaches + cell);
+    const Floats spread = load(cells.spreads + cell), plain = decay(-rate * square);
+    const Floats excess = simd::max(decay(s - rate * square) - plain * (1.0f + s), Floats{});
+    total += load(cells.counts + cell) * (plain + spread * excess);
+  }
+  return simd::sum(total);
+}
+
 void apply_center(PointsView points, std::size_t center, double potential, double squash,
                   double* taken, double* nearest) {
   const double rate = -steepness / (squash * squash);
@@ -192,7 +217,8 @@ void evaluate_series(PointsView points, std::size_t first, std::size_t last, Ser
 
 }  // namespace
 
-const Kernels Kernels::ECGCORE_ISA{clustering::sum_potentials, clustering::apply_center,
-                                   clustering::sum_moments, clustering::evaluate_series};
+const Kernels Kernels::ECGCORE_ISA{clustering::sum_potentials, clustering::bound_by_cells,
+                                   clustering::apply_center, clustering::sum_moments,
+                                   clustering::evaluate_series};
 
 }  // namespace ecgcore::clustering

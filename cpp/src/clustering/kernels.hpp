@@ -9,6 +9,9 @@ namespace ecgcore::clustering {
 constexpr double steepness = 4.0;
 // Arrays with an entry per point are padded to a multiple of this.
 constexpr std::size_t block_rows = 64;
+constexpr std::size_t padded(std::size_t rows) {
+  return (rows + block_rows - 1) / block_rows * block_rows;
+}
 constexpr std::size_t max_degree = 127;
 
 // Points stored by column. The padding is so far away that it adds nothing to any sum.
@@ -16,6 +19,15 @@ struct PointsView {
   const double* values;
   std::size_t padded_rows;
   std::size_t columns;
+};
+
+// Groups of points: their means, and their offsets from those.
+struct CellsView {
+  std::size_t count;   // padded
+  const float* means;  // by column
+  const float* counts;
+  const float* reaches;  // the longest offset
+  const float* spreads;  // the mean squared offset, over the square of the longest
 };
 
 // A run of series terms: one product over the later axes, times each of the first axis's
@@ -54,6 +66,8 @@ struct Kernels {
 
   // Sums the potentials of `targets_per_pass` points over all points.
   void (*sum_potentials)(PointsView points, const std::size_t* targets, double* potentials);
+  // Returns an upper bound of a point's potential; see cells.hpp.
+  double (*bound_by_cells)(PointsView points, std::size_t target, CellsView cells);
   // Adds a centre's share to `taken`, and lowers `nearest` to the squared distance from it.
   void (*apply_center)(PointsView points, std::size_t center, double potential, double squash,
                        double* taken, double* nearest);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 #include <numeric>
 #include <stdexcept>
 
@@ -50,7 +52,7 @@ Matrix diagonalise(Matrix& matrix) {
 Points::Points(const double* table, std::size_t rows, std::size_t columns,
                const std::vector<double>& radius)
     : rows_(rows),
-      padded_rows_((rows + block_rows - 1) / block_rows * block_rows),
+      padded_rows_(padded(rows)),
       units_(columns),
       values_(padded_rows_ * columns, far_away) {
   for (std::size_t c = 0; c < columns; ++c) {
@@ -71,11 +73,54 @@ Points::Points(const double* table, std::size_t rows, std::size_t columns,
   }
 }
 
-bool Points::coincide(std::size_t a, std::size_t b) const {
+Points::Points(const Points& all, const std::vector<std::size_t>& rows)
+    : rows_(rows.size()),
+      padded_rows_(padded(rows_)),
+      units_(all.units_),
+      values_(padded_rows_ * units_.size(), far_away) {
   for (std::size_t c = 0; c < units_.size(); ++c) {
-    if (column(c)[a] != column(c)[b]) return false;
+    for (std::size_t k = 0; k < rows_; ++k) values_[c * padded_rows_ + k] = all.column(c)[rows[k]];
   }
-  return true;
+}
+
+std::vector<double> Points::squares_from(std::size_t row) const {
+  std::vector<double> squares(rows_);
+  for (std::size_t c = 0; c < units_.size(); ++c) {
+    const double *const values = column(c), own = values[row];
+    for (std::size_t k = 0; k < rows_; ++k) squares[k] += (values[k] - own) * (values[k] - own);
+  }
+  return squares;
+}
+
+std::vector<std::size_t> Points::first_alike(double side) const {
+  const auto key = [&](std::size_t c, std::size_t row) {
+    if (side > 0) return std::uint64_t(std::int64_t(column(c)[row] / side));
+    std::uint64_t bits;
+    std::memcpy(&bits, column(c) + row, sizeof bits);
+    return bits;
+  };
+  std::vector<std::uint64_t> hashes(rows_);
+  for (std::size_t c = 0; c < units_.size(); ++c) {
+    for (std::size_t row = 0; row < rows_; ++row) {
+      const std::uint64_t bits = key(c, row);
+      const std::uint64_t mixed = (hashes[row] ^ bits ^ bits >> 32) * 0x9e3779b97f4a7c15;
+      hashes[row] = mixed ^ mixed >> 29;
+    }
+  }
+  const auto alike = [&](std::size_t a, std::size_t b) {
+    bool same = hashes[a] == hashes[b];
+    for (std::size_t c = 0; same && c < units_.size(); ++c) same = key(c, a) == key(c, b);
+    return same;
+  };
+  std::size_t size = 2;
+  while (size < 2 * rows_) size *= 2;
+  std::vector<std::size_t> table(size, rows_), firsts(rows_);  // an open hash table of rows
+  for (std::size_t row = 0; row < rows_; ++row) {
+    std::size_t slot = hashes[row] & (size - 1);
+    while (table[slot] < rows_ && !alike(table[slot], row)) slot = (slot + 1) & (size - 1);
+    firsts[row] = table[slot] = std::min(table[slot], row);
+  }
+  return firsts;
 }
 
 PrincipalAxes::PrincipalAxes(const Points& points) {

@@ -103,28 +103,29 @@ class Scratch {
   double* data_;
 };
 
-}  // namespace
+std::size_t tasks_for(const Points& points) {
+  return (points.view().padded_rows + task_rows - 1) / task_rows;
+}
 
-Potentials bound_potentials(const Points& points, const PrincipalAxes& axes, std::size_t max_terms,
-                            const Execution& execution) {
+std::size_t end_of(std::size_t task, const Points& points) {
+  return std::min(points.view().padded_rows, (task + 1) * task_rows);
+}
+
+Scratch scratch_for(const Series& series, const Points& points) {
+  return Scratch(scratch_size(series.view().polynomial_count, points.view().columns));
+}
+
+// The order of summation follows the threads, but the slack covers it and no centre rests on it.
+std::vector<double> moments_of(const Points& points, const Series& series,
+                               const Execution& execution) {
   const Kernels& kernels = select_kernels<Kernels>();
-  const Series series(axes, max_terms);
-  const PointsView view = points.view();
-  const std::size_t tasks = (view.padded_rows + task_rows - 1) / task_rows;
-  const auto end_of = [&](std::size_t task) {
-    return std::min(view.padded_rows, (task + 1) * task_rows);
-  };
-  const std::size_t scratch_doubles = scratch_size(series.view().polynomial_count, view.columns);
-
-  // The order of summation follows the threads, but the slack covers it and no centre rests on it.
+  const std::size_t workers = std::min(tasks_for(points), std::size_t(execution.threads));
   std::vector<Scratch> slots;
-  slots.reserve(std::min(tasks, std::size_t(execution.threads)));
-  while (slots.size() < std::min(tasks, std::size_t(execution.threads))) {
-    slots.emplace_back(series.terms() * moment_slots);
-  }
-  parallel_for(execution, tasks, [&](std::size_t task, int worker) {
-    kernels.sum_moments(view, task * task_rows, end_of(task), series.view(),
-                        Scratch(scratch_doubles).data(), slots[std::size_t(worker)].data());
+  slots.reserve(workers);
+  while (slots.size() < workers) slots.emplace_back(series.terms() * moment_slots);
+  parallel_for(execution, tasks_for(points), [&](std::size_t task, int worker) {
+    kernels.sum_moments(points.view(), task * task_rows, end_of(task, points), series.view(),
+                        scratch_for(series, points).data(), slots[std::size_t(worker)].data());
   });
   std::vector<double> moments(series.terms());
   for (Scratch& part : slots) {
@@ -132,18 +133,60 @@ Potentials bound_potentials(const Points& points, const PrincipalAxes& axes, std
       moments[slot / moment_slots] += part.data()[slot];
     }
   }
+  return moments;
+}
 
-  std::vector<double> estimates(view.padded_rows), residuals(view.padded_rows);
-  parallel_for(execution, tasks, [&](std::size_t task, int) {
-    kernels.evaluate_series(view, task * task_rows, end_of(task), series.view(), moments.data(),
-                            Scratch(scratch_doubles).data(), estimates.data(), residuals.data());
+// Returns the estimates, with r(x) in place of the errors.
+Potentials evaluate(const Points& points, const Series& series, const std::vector<double>& moments,
+                    const Execution& execution) {
+  const Kernels& kernels = select_kernels<Kernels>();
+  std::vector<double> estimates(points.view().padded_rows), residuals(estimates.size());
+  parallel_for(execution, tasks_for(points), [&](std::size_t task, int) {
+    kernels.evaluate_series(points.view(), task * task_rows, end_of(task, points), series.view(),
+                            moments.data(), scratch_for(series, points).data(), estimates.data(),
+                            residuals.data());
   });
   estimates.resize(points.rows());
   residuals.resize(points.rows());
   for (double& value : residuals) value = std::sqrt(std::max(0.0, 1 - value) + captured_slack);
-  const double total = std::accumulate(residuals.begin(), residuals.end(), 0.0);
-  for (double& value : residuals) value = value * total + potential_slack * double(points.rows());
   return {std::move(estimates), std::move(residuals)};
+}
+
+}  // namespace
+
+Potentials bound_nearby(const Points& points, const std::vector<std::size_t>& rows,
+                        std::size_t max_terms, const Execution& execution) {
+  constexpr double reach = 1.7;  // beyond this many radii a point adds under 1e-5
+  const std::vector<double> squares = points.squares_from(rows[0]);
+  double farthest = 0;
+  for (const std::size_t row : rows) farthest = std::max(farthest, squares[row]);
+  const double limit = std::pow(std::sqrt(farthest) + reach, 2);
+  std::vector<std::size_t> near;
+  for (std::size_t row = 0; row < points.rows(); ++row) {
+    if (squares[row] <= limit) near.push_back(row);
+  }
+  const Points targets(points, rows);
+  const PrincipalAxes axes(targets);
+  const Series series(axes, max_terms);
+  const std::vector<double> moments = moments_of(Points(points, near), series, execution);
+  Potentials result = evaluate(targets, series, moments, execution);
+  const double left_out =
+      double(points.rows() - near.size()) * std::exp(-steepness * reach * reach);
+  for (double& error : result.errors) {
+    error = (error + potential_slack) * double(near.size()) + left_out;
+  }
+  return result;
+}
+
+Potentials bound_potentials(const Points& points, const PrincipalAxes& axes, std::size_t max_terms,
+                            const Execution& execution) {
+  const Series series(axes, max_terms);
+  Potentials result = evaluate(points, series, moments_of(points, series, execution), execution);
+  const double total = std::accumulate(result.errors.begin(), result.errors.end(), 0.0);
+  for (double& error : result.errors) {
+    error = error * total + potential_slack * double(points.rows());
+  }
+  return result;
 }
 
 }  // namespace ecgcore::clustering

@@ -20,6 +20,11 @@ struct Potentials {
   std::vector<double> errors;  // zero where the estimate is the exact sum
 };
 
+// Bounds the potentials of a few points that lie close together. A series that is fitted to them
+// alone leaves r(x) so small that r(y) may be taken as 1, and far points need not be summed.
+Potentials bound_nearby(const Points& points, const std::vector<std::size_t>& rows,
+                        std::size_t max_terms, const Execution& execution);
+
 Potentials bound_potentials(const Points& points, const PrincipalAxes& axes, std::size_t max_terms,
                             const Execution& execution);
 

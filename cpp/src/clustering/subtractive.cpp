@@ -1,5 +1,6 @@
-// Each round needs only the highest potential. Bounds from a series (series.hpp) rule out nearly
-// every point, and the contenders get exact sums, so the centres are those of the plain algorithm.
+// Each round needs only the highest potential. Bounds from series (series.hpp), first over all
+// points and then around the peaks, rule out nearly every point. The contenders get exact sums, so
+// the centres are those of the plain algorithm.
 #include "subtractive.hpp"
 
 #include <algorithm>
@@ -7,6 +8,7 @@
 #include <numeric>
 #include <optional>
 
+#include "cells.hpp"
 #include "dispatch.hpp"
 #include "series.hpp"
 
@@ -22,6 +24,12 @@ constexpr std::size_t terms_growth = 5;
 // These limit a series's memory, and the cubic cost of finding its axes.
 constexpr std::size_t max_terms = 200'000;
 constexpr std::size_t max_series_columns = 128;
+constexpr std::size_t rounds_to_come = 8;  // a guess
+constexpr std::size_t local_terms = 1280;
+constexpr double local_reach = 0.6;  // in radii
+// Potentials this close, as a share of the first centre's, are tied, and the earlier row wins.
+// Otherwise rounding would decide, which differs between instruction sets.
+constexpr double tie_share = 1e-12;
 // Pairs of points that are worth starting a thread for.
 constexpr std::size_t task_pairs = 1 << 20;
 
@@ -49,18 +57,15 @@ class Search {
         options_(options),
         execution_(execution),
         potentials_{std::vector<double>(points.rows()), std::vector(points.rows(), infinity)},
+        firsts_(points.first_alike(0)),
+        screened_(points.rows()),
         taken_(points.view().padded_rows),
         nearest_(points.view().padded_rows, infinity) {}
 
   std::optional<std::size_t> next_center() {
     if (execution_.interrupted && execution_.interrupted()) throw Interrupted();
     if (first_potential_ == 0 && series_is_cheaper_than(points_.rows())) lengthen_series();
-    std::vector<Contender> contenders = find_contenders();
-    while (series_is_cheaper_than(sums_since_series_ + count_inexact(contenders))) {
-      lengthen_series();
-      contenders = find_contenders();
-    }
-    const std::optional<std::size_t> center = settle(contenders);
+    const std::optional<std::size_t> center = settle(narrowed_contenders());
     if (center) {
       if (first_potential_ == 0) first_potential_ = remaining(*center);
       kernels_.apply_center(points_.view(), *center, remaining(*center), options_.squash,
@@ -96,64 +101,137 @@ class Search {
     std::vector<Contender> contenders;
     for (std::size_t row = 0; row < points_.rows(); ++row) {
       const double most = remaining(row) + potentials_.errors[row];
-      if (most >= assured && passes(row, most)) contenders.push_back({most, row});
+      if (most >= assured - tie(assured) && firsts_[row] == row && passes(row, most))
+        contenders.push_back({most, row});
     }
     std::stable_sort(contenders.begin(), contenders.end(),
                      [](const Contender& a, const Contender& b) { return a.most > b.most; });
-    // Copies of a row tie, which the first wins.
-    const auto copy = [&](const Contender& a, const Contender& b) {
-      return a.most == b.most && points_.coincide(a.row, b.row);
-    };
-    contenders.erase(std::unique(contenders.begin(), contenders.end(), copy), contenders.end());
     return contenders;
   }
 
-  std::size_t count_inexact(const std::vector<Contender>& contenders) const {
-    return std::size_t(std::count_if(contenders.begin(), contenders.end(), [&](const Contender& c) {
-      return potentials_.errors[c.row] > 0;
-    }));
+  // Tightens the contenders' bounds for as long as that is cheaper than summing them exactly.
+  std::vector<Contender> narrowed_contenders() {
+    for (bool try_locally = true;;) {
+      const std::vector<Contender> contenders = find_contenders();
+      const std::vector<std::size_t> rows = inexact(contenders);
+      // A longer series serves every later round too, and the other remedies only this one.
+      if (!series_is_cheaper_than(rows.size() / rounds_to_come)) {
+        if (screen_outliers(rows)) continue;
+        if (const auto peak = crowded_peak(rows); try_locally && !peak.empty()) {
+          try_locally = tighten(peak, bound_nearby(points_, peak, local_terms, execution_));
+          sums_since_series_ += series_cost(local_terms) / 2 / sum_cost();
+          continue;
+        }
+      }
+      if (!series_is_cheaper_than(sums_since_series_ + rows.size())) return contenders;
+      lengthen_series();
+      try_locally = true;
+    }
   }
 
-  // Compares rough cycle counts per vector of points. A series may fail to rule anything out, so it
-  // must also cost only a small part of summing every point.
+  std::vector<std::size_t> inexact(const std::vector<Contender>& contenders) const {
+    std::vector<std::size_t> rows;
+    for (const Contender& contender : contenders) {
+      if (potentials_.errors[contender.row] > 0) rows.push_back(contender.row);
+    }
+    return rows;
+  }
+
+  // Lowers the bounds of contenders that owe their place to a large error; false if not worthwhile.
+  bool screen_outliers(const std::vector<std::size_t>& contenders) {
+    constexpr std::size_t least_rows = 64;
+    std::vector<std::size_t> rows;
+    for (const std::size_t row : contenders) {
+      const double error = potentials_.errors[row];
+      if (!screened_[row] && error > potentials_.estimates[row] / 2) rows.push_back(row);
+    }
+    if (!axes_ || rows.size() < least_rows) return false;
+    if (!cells_) cells_.emplace(points_);
+    const std::size_t as_sums = rows.size() * cells_->size() / points_.rows();
+    if (!cells_->is_usable() || 4 * as_sums > rows.size() || series_is_cheaper_than(as_sums))
+      return false;
+    const std::vector<double> ceilings = cells_->ceilings(rows, execution_);
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      double &estimate = potentials_.estimates[rows[k]], &error = potentials_.errors[rows[k]];
+      const double least = std::max(estimate - error, 0.0);
+      const double most = std::min(estimate + error, ceilings[k]);
+      if (most > least) estimate = (most + least) / 2, error = (most - least) / 2;
+      screened_[rows[k]] = true;
+    }
+    return true;
+  }
+
+  // The contenders around the likeliest, if they are many, and a fair share of all.
+  std::vector<std::size_t> crowded_peak(const std::vector<std::size_t>& rows) const {
+    const std::size_t least = std::max(series_cost(local_terms) / sum_cost(), rows.size() / 4);
+    if (rows.size() < least || points_.view().columns > max_series_columns) return {};
+    const auto lower = [&](std::size_t a, std::size_t b) { return remaining(a) < remaining(b); };
+    const std::size_t top = *std::max_element(rows.begin(), rows.end(), lower);
+    const std::vector<double> squares = points_.squares_from(top);
+    std::vector<std::size_t> peak{top};
+    for (const std::size_t row : rows) {
+      if (row != top && squares[row] <= local_reach * local_reach) peak.push_back(row);
+    }
+    return peak.size() < least ? std::vector<std::size_t>{} : peak;
+  }
+
+  // Rough cycle counts per vector of points.
+  std::size_t sum_cost() const { return points_.view().columns + 12; }
+  std::size_t series_cost(std::size_t terms) const {
+    return 4 * terms + 2 * points_.view().columns * points_.view().columns;
+  }
+
+  // A series may fail to rule anything out, so it must also cost only a small part of summing
+  // every point.
   bool series_is_cheaper_than(std::size_t exact_sums) const {
-    const std::size_t columns = points_.view().columns;
-    const std::size_t series_cost = 4 * next_terms_ + 2 * columns * columns;
-    const std::size_t sum_cost = columns + 12;
-    return columns <= max_series_columns && next_terms_ <= max_terms &&
-           series_cost < sum_cost * std::min(exact_sums, points_.rows() / 5);
+    return points_.view().columns <= max_series_columns && next_terms_ <= max_terms &&
+           series_cost(next_terms_) < sum_cost() * std::min(exact_sums, points_.rows() / 5);
+  }
+
+  // Keeps the better of the old and the new bounds; true if most errors fell by half.
+  bool tighten(const std::vector<std::size_t>& rows, const Potentials& bounded) {
+    std::size_t halved = 0;
+    for (std::size_t k = 0; k < rows.size(); ++k) {
+      halved += bounded.errors[k] < potentials_.errors[rows[k]] / 2;
+      if (bounded.errors[k] >= potentials_.errors[rows[k]]) continue;
+      potentials_.estimates[rows[k]] = bounded.estimates[k];
+      potentials_.errors[rows[k]] = bounded.errors[k];
+    }
+    return 2 * halved > rows.size();
   }
 
   void lengthen_series() {
     if (!axes_) axes_.emplace(points_);
-    const Potentials bounded = bound_potentials(points_, *axes_, next_terms_, execution_);
-    for (std::size_t row = 0; row < points_.rows(); ++row) {
-      if (bounded.errors[row] >= potentials_.errors[row]) continue;
-      potentials_.estimates[row] = bounded.estimates[row];
-      potentials_.errors[row] = bounded.errors[row];
-    }
+    std::vector<std::size_t> rows(points_.rows());
+    std::iota(rows.begin(), rows.end(), std::size_t{0});
+    tighten(rows, bound_potentials(points_, *axes_, next_terms_, execution_));
     next_terms_ *= terms_growth;
     sums_since_series_ = 0;
   }
 
-  // Sums contenders exactly, in growing batches, until none that is left can beat the best.
+  double tie(double highest) const { return tie_share * std::max(first_potential_, highest); }
+
+  // Sums contenders exactly, in growing batches, until none that is left can tie with the best.
   std::optional<std::size_t> settle(const std::vector<Contender>& contenders) {
-    std::optional<std::size_t> best;
+    std::vector<std::size_t> passed;
     double highest = -infinity;
-    std::size_t batch = Kernels::targets_per_pass * std::size_t(execution_.threads);
-    for (std::size_t next = 0; next < contenders.size() && contenders[next].most >= highest;) {
+    std::size_t batch = Kernels::targets_per_pass * std::size_t(execution_.threads), next = 0;
+    const auto has_hope = [&] {
+      return next < contenders.size() && contenders[next].most >= highest - tie(highest);
+    };
+    for (; has_hope(); batch *= 2) {
       std::vector<std::size_t> rows;
-      for (; next < contenders.size() && rows.size() < batch; ++next) {
-        if (contenders[next].most >= highest) rows.push_back(contenders[next].row);
-      }
+      for (; has_hope() && rows.size() < batch; ++next) rows.push_back(contenders[next].row);
       sum_exactly(rows);
       for (const std::size_t row : rows) {
-        const double potential = remaining(row);
-        if (potential < highest || !passes(row, potential)) continue;
-        if (!best || potential > highest || row < *best) best = row;
-        highest = potential;
+        if (!passes(row, remaining(row))) continue;
+        passed.push_back(row);
+        highest = std::max(highest, remaining(row));
       }
-      batch *= 2;
+    }
+    std::optional<std::size_t> best;
+    for (const std::size_t row : passed) {
+      if (remaining(row) >= highest - tie(highest) && (!best || row < *best)) best = row;
     }
     return best;
   }
@@ -183,9 +261,12 @@ class Search {
   const Execution& execution_;
   const Kernels& kernels_ = select_kernels<Kernels>();
   std::optional<PrincipalAxes> axes_;
+  std::optional<Cells> cells_;
   Potentials potentials_;
-  std::vector<double> taken_;    // what the centres so far have subtracted
-  std::vector<double> nearest_;  // squared distance to the nearest of them
+  std::vector<std::size_t> firsts_;  // of the rows in each place; the later ones never win
+  std::vector<bool> screened_;       // by the cells
+  std::vector<double> taken_;        // what the centres so far have subtracted
+  std::vector<double> nearest_;      // squared distance to the nearest of them
   double first_potential_ = 0;
   std::size_t next_terms_ = first_terms;
   std::size_t sums_since_series_ = 0;
