@@ -30,6 +30,18 @@ def test_ecgcore(benchmark, table):
     assert len(centers) > 1
 
 
+@pytest.mark.benchmark(group="Subtractive clustering, 300,000 x 5, radius 0.2")
+def test_ecgcore_at_a_small_radius(benchmark, table):
+    centers, _ = benchmark.pedantic(ecgcore.subtractive_clustering, (table, 0.2), rounds=3)
+    assert len(centers) > 3
+
+
+@pytest.mark.benchmark(group="Subtractive clustering, 40,000 alternating rows")
+def test_ecgcore_on_tied_rows(benchmark):
+    rows = np.tile([[0.0, 0.0], [1.0, 1.0]], (20_000, 1))
+    assert len(benchmark(ecgcore.subtractive_clustering, rows)[0]) == 2
+
+
 @pytest.mark.benchmark(group="Subtractive clustering, 300,000 x 5")
 def test_blocked_numpy(benchmark, table):
     points = in_radii(table, 0.5)

@@ -1,5 +1,6 @@
 import dataclasses
 import itertools
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -155,3 +156,17 @@ def test_unusable_rows_are_refused(rows):
 def test_the_core_refuses_inconsistent_tables(damage):
     with pytest.raises(ValueError, match=r"table|rules|size"):
         _core.fuzzy.Engine(dataclasses.replace(tabulate(fan()), **damage))
+
+
+@pytest.mark.parametrize(
+    "term", [("tri", 1, 4, 7), ("tri", 4, 4, 4), ("gauss", 0.5, 4), ("tri", 1100, 1200, 1300)]
+)
+def test_a_set_that_the_samples_miss_warns_when_its_rule_fires(term):
+    x = Variable("x", (0, 1), {"low": ("linz", 0, 0.5), "high": ("lins", 0.5, 1)})
+    dose = Variable("dose", (0, 1000), {"tiny": term, "large": ("tri", 600, 700, 800)})
+    rules = ["if x is low then dose is tiny", "if x is high then dose is large"]
+    system = FuzzySystem([x], [dose], rules)
+    with warnings.catch_warnings(action="error"):
+        assert system.evaluate(1) == pytest.approx(700)
+    with pytest.warns(UserWarning, match="'tiny' falls between or beyond the 101 points"):
+        system.evaluate(0)

@@ -1,4 +1,5 @@
 import dataclasses
+import math
 import random
 import re
 
@@ -7,7 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ecgcore import InputError
-from ecgcore.fuzzy import FuzzySystem
+from ecgcore.fuzzy import FuzzySystem, Rule, Variable
+from ecgcore.fuzzy.arithmetic import read_numbers
 from ecgcore.fuzzy.fis import format_fis
 from tests.conftest import ROOT
 from tests.fuzzy.systems import fan, gaussian_system, random_system, reference, rent
@@ -183,3 +185,48 @@ def test_a_mutated_file_is_refused_in_one_line_or_works(tmp_path, suffix):
             loaded += 1
     assert loaded > 20
     assert all(message.isprintable() for message in refusals)
+
+
+@pytest.mark.parametrize(
+    ("text", "numbers"),
+    [
+        ("[-pi/4 pi/4]", [-math.pi / 4, math.pi / 4]),
+        ("[1 -2, 1 - 2 1-2 (1 -2)]", [1, -2, -1, -1, -1]),
+        ("[-2^2 2^-1 2^3^2 8/2/2 2 * -3]", [-4, 0.5, 64, 2, -6]),
+        ("[sqrt(4)*(1+.5) 1d2 1e-3/2]", [3, 100, 0.0005]),
+    ],
+)
+def test_arithmetic_is_read_as_matlab_reads_it(text, numbers):
+    assert read_numbers(text) == numbers
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["[exit(1) 2]", "[1/0]", "[9^9^9^9]", "[(-1)^.5]", "[2pi]", "[pi,,1]", "[pi*]", "(" * 5000],
+)
+def test_what_is_not_arithmetic_is_refused(text):
+    with pytest.raises(InputError, match="not a list of numbers"):
+        read_numbers(text)
+
+
+def test_a_range_may_hold_pi(tmp_path):
+    system = load_edited(tmp_path, "Range=[10 40]", "Range=[-pi/4 pi/4]")
+    assert system.inputs[0].range == (-math.pi / 4, math.pi / 4)
+
+
+def test_names_are_written_without_spaces():
+    assert not re.search(
+        r"'[^'\n:=]* [^'\n:=]*'", format_fis(dataclasses.replace(fan(), name="a b"))
+    )
+
+
+def test_short_rules_are_written_in_shapes_that_every_reader_has(tmp_path):
+    area = Variable("floor area", (20, 200), {"high": ("lins", 40, 120), "low": ("linz", 25, 30)})
+    rules = [Rule([0], [1]), Rule([1], [2]), Rule([-2], [3])]
+    outputs = [dataclasses.replace(rent().outputs[0], clip=False)]
+    system = FuzzySystem([area], outputs, rules, defuzzifier="wtsum")
+    system.save(tmp_path / "rent.fis")
+    text = (tmp_path / "rent.fis").read_text()
+    assert text.count("'trapmf'") == 3
+    assert "\n0, " not in text
+    assert FuzzySystem.load(tmp_path / "rent.fis") == system

@@ -8,6 +8,7 @@ import pytest
 import ecgcore
 from ecgcore import InputError, plot
 from ecgcore.fuzzy import FuzzySystem, Variable
+from tests.fuzzy.systems import rent
 
 ECG = ecgcore.simulate(30, ectopic=0.2)
 # Matplotlib would take this for mathematics, and fail to parse it.
@@ -18,7 +19,7 @@ def fan(centre=30):
     heat = Variable("heat", (10, 40), {"mild": ("gauss", 5, 15), ODD: ("gauss", 5, centre)})
     damp = Variable(ODD, (0, 1), {"any": ("gauss", 9, 0)})
     speed = Variable("speed", (0, 100), {"off": ("constant", 0), "full": ("constant", 100)})
-    rules = ["if heat is mild then speed is off (0)", f"if heat is {ODD} then speed is full"]
+    rules = ["if heat is mild then speed is off", f"if heat is {ODD} then speed is full"]
     return FuzzySystem([heat, damp], [speed], rules)
 
 
@@ -50,6 +51,7 @@ CALLS = {
     "outputs": ([1, 2], [1, 3]),
     "qrs_stages": (ECG.signal, ECG.fs),
     "rule_firing": (fan(), [25, 0]),
+    "rules": (replace(rent(), outputs=[replace(rent().outputs[0], name=ODD)]),),
     "strip": (replace(ECG.record, name=ODD),),
     "surface": (fan(),),
     "training_error": ([3, 2, 1],),
@@ -176,3 +178,20 @@ def test_bad_arguments_are_refused_before_a_figure_is_made(call, words):
     with pytest.raises(InputError, match=words):
         call()
     assert not plt.get_fignums()
+
+
+def test_short_rules_are_drawn_whole_with_bars_to_scale():
+    ax = plot.rules(rent())
+    words = {text.get_text() for text in ax.texts}
+    assert {"area is high", "over 40 to 120", "town is one of Bath, York", "+800", "25%"} <= words
+    widths = np.array([bars[0].get_width() for bars in ax.containers])
+    np.testing.assert_allclose(widths / widths[1], [0, 1, 300 / 800, -250 / 800])
+    with pytest.raises(InputError, match="not short rules"):
+        plot.rules(fan())
+
+
+def test_plots_of_a_system_name_its_categories_and_what_rules_add():
+    towns = ["Bath", "Hull", "York", "missing"]
+    assert [t.get_text() for t in plot.memberships(rent(), "town").get_xticklabels()] == towns
+    assert [t.get_text() for t in plot.surface(rent()).get_yticklabels()] == towns
+    assert "+262.5" in {text.get_text() for text in plot.rule_firing(rent(), [110, "York"]).texts}

@@ -60,6 +60,7 @@ class Grower {
     model.sets = trial.sets;
     model.add_rule(trial.rules[fitted + best]);
     remove_unused_sets(model);
+    undo_cancellations(model);
     tune(model, objective_, steps_per_rule);
     return true;
   }
@@ -205,10 +206,12 @@ Model search(const std::vector<Column>& columns, Objective& few, Objective& many
     }
     const bool last = round == limits.rounds || model.rules.size() < ample;
     Objective& judge = last ? many : few;
+    undo_cancellations(model);
     tune(model, judge, settling_steps);
     prune(model, judge, limits.rules, limits.least_gain);
     if (last) break;
   }
+  undo_cancellations(model);
   silence(model, many, limits.least_gain / 2);
   return model;
 }

@@ -230,6 +230,28 @@ void prune(Model& model, Objective& objective, size_t most, double least_gain) {
   }
 }
 
+void undo_cancellations(Model& model) {
+  const size_t outputs = model.outputs;
+  for (size_t r = 0; r < model.rules.size(); ++r) {
+    for (size_t c = 0; c < model.rules[r].size(); ++c) {
+      Conditions rest = model.rules[r];
+      rest.erase(rest.begin() + std::ptrdiff_t(c));
+      const auto is_rest = [&](const Conditions& rule) {
+        return std::is_permutation(rule.begin(), rule.end(), rest.begin(), rest.end());
+      };
+      const auto parent = std::find_if(model.rules.begin(), model.rules.end(), is_rest);
+      if (rest.empty() || parent == model.rules.end()) continue;
+      double* const own = &model.constants[r * outputs];
+      double* const wider = &model.constants[size_t(parent - model.rules.begin()) * outputs];
+      double change = 0;  // in the sum of the squares
+      for (size_t o = 0; o < outputs; ++o) change += own[o] * (own[o] + 2 * wider[o]);
+      if (change >= 0) continue;
+      model.rules[r][c] *= -1;
+      for (size_t o = 0; o < outputs; ++o) wider[o] += own[o], own[o] *= -1;
+    }
+  }
+}
+
 void silence(Model& model, Objective& objective, double least_gain) {
   const size_t outputs = model.outputs;
   if (outputs == 1) return;

@@ -27,6 +27,9 @@ Tuned tune_checked(Model model, Objective& objective, const std::optional<Data>&
 // statistic of `least_gain`. The base level stays.
 void prune(Model& model, Objective& objective, std::size_t most, double least_gain);
 
+// Where "A and B" mostly cancels "A", says the same by "A and not B" and a smaller "A".
+void undo_cancellations(Model& model);
+
 // Holds at zero each constant whose Wald statistic is below `least_gain`, so that a rule speaks
 // only of the outputs that it bears on.
 void silence(Model& model, Objective& objective, double least_gain);

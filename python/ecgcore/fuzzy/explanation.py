@@ -101,6 +101,7 @@ class Explanation:
         for name, amount in list(self.contributions.items())[:_SHOWN]:
             value = self.inputs[name]
             shown = f"{value:.4g}" if isinstance(value, float) else quoted(category_name(value))
+            shown = "missing" if shown == "nan" else shown
             lines.append(f"  {amount:+8.3g}  {quoted(name)} = {shown}")
         return "\n".join(lines)
 

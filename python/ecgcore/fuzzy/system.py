@@ -12,7 +12,7 @@ from ecgcore import _core
 from ecgcore._errors import InputError
 from ecgcore._threads import thread_count
 from ecgcore._types import Floats, PathLike
-from ecgcore.fuzzy import learned, notebook, storage, wording
+from ecgcore.fuzzy import learned, notebook, resolution, storage, wording
 from ecgcore.fuzzy.definition import Definition
 from ecgcore.fuzzy.explanation import Explanation, explain_row, softmax
 from ecgcore.fuzzy.rows import as_rows, default_names
@@ -122,7 +122,7 @@ class FuzzySystem(Definition):
             Without the second axis if there is one output, and the first if X is one bare row.
         """
         rows, single = as_rows(X, self.inputs)
-        results = self._engine.evaluate(rows, thread_count())
+        results = self._outputs(rows)
         if len(self.outputs) == 1 and not self.classes:
             results = results[:, 0]
         return results[0] if single else results
@@ -161,6 +161,7 @@ class FuzzySystem(Definition):
         baseline : like `row`, optional
             The row that contributions are measured from; by default the middle of each range.
         """
+        self._check_resolution(as_rows(row, self.inputs)[0])
         return explain_row(self, self._engine, row, output, against, baseline)
 
     def save(self, path: PathLike) -> None:
@@ -195,6 +196,19 @@ class FuzzySystem(Definition):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).from_dict, (self.to_dict(),)
+
+    def _outputs(self, rows: Floats) -> Floats:
+        """Return (rows, outputs) for rows that are numbers already, with codes for categories."""
+        self._check_resolution(rows)
+        return self._engine.evaluate(rows, thread_count())
+
+    def _check_resolution(self, rows: Floats) -> None:
+        if self._missed:
+            resolution.warn_if_fired(self._missed, self._engine.strengths(rows, thread_count()))
+
+    @cached_property
+    def _missed(self) -> dict[int, str]:
+        return resolution.missed_conclusions(self)
 
     @cached_property
     def _engine(self) -> "_core.fuzzy.Engine":

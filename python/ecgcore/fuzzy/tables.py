@@ -9,7 +9,7 @@ from ecgcore.fuzzy.definition import Definition
 from ecgcore.fuzzy.readings import Reading, Readings
 from ecgcore.fuzzy.variables import TABLE_SHAPES, Term, Variable, padded
 
-_MAMDANI_SAMPLES = 101  # as in MATLAB
+MAMDANI_SAMPLES = 101  # as in MATLAB
 
 
 @dataclass
@@ -58,7 +58,7 @@ def tabulate(system: Definition) -> Tables:
         _add_clauses(system, tables, readings)
     tables.readings, tables.degrees = readings.tables()
     sugeno_size = len(readings) + 1 if linear else 1
-    _add_conclusions(system, tables, _MAMDANI_SAMPLES if system.kind == "mamdani" else sugeno_size)
+    _add_conclusions(system, tables, MAMDANI_SAMPLES if system.kind == "mamdani" else sugeno_size)
     return tables
 
 

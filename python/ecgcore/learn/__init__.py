@@ -1,4 +1,4 @@
-"""Estimators that learn a `FuzzySystem` from a table of numbers."""
+"""Estimators that learn a `FuzzySystem` from a table."""
 
 from typing import TYPE_CHECKING
 

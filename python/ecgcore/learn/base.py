@@ -13,7 +13,6 @@ from sklearn.utils.validation import check_is_fitted
 from tqdm.auto import tqdm
 
 from ecgcore._errors import InputError
-from ecgcore._threads import thread_count
 from ecgcore._types import Floats, Ints
 from ecgcore.fuzzy import FuzzySystem, Variable, additive
 from ecgcore.fuzzy.rows import default_names
@@ -125,17 +124,12 @@ class ANFIS(TableReader, ABC):
         quiet = self._with({"verbose": False, "patience": None})
 
         def trial(plan: contest.Plan, some: Table, held: Table) -> float:
-            ranges = table.column_ranges(np.nan_to_num(some.x))
-            held = held._replace(
-                x=np.where([v.clip for v in inputs], held.x.clip(*ranges.T), held.x)
-            )
             entrant = quiet._with(plan)
             if entrant._is_short():
                 system = entrant._fit_short(some, None, inputs, None, seed, hasty=True).system
-                return self._loss(system._engine.evaluate(held.x, thread_count()), held)
-            return self._loss(
-                entrant._fit_network(some, None, inputs, None, seed).outputs(held), held
-            )
+                return self._loss(system._outputs(held.x), held)
+            network = entrant._fit_network(some, None, inputs, None, seed)
+            return self._loss(network.outputs(held), held)
 
         classes = rows.y.shape[1] if is_classifier(self) else 0
         width = sum(len(coefficient_names(variable)) for variable in inputs)

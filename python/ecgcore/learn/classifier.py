@@ -32,14 +32,15 @@ _SCORE_SPAN = 10.0
 class ANFISClassifier(ClassifierMixin, ANFIS):  # type: ignore[misc]
     """A Sugeno fuzzy classifier: one output per class, whose softmax gives the probabilities.
 
-    By default each class gets a few rules of Gaussian sets from k-means, and mini-batch Adam
-    lowers the cross-entropy. An epoch costs rows x rules x classes x inputs.
+    Each class gets a few rules of Gaussian sets from k-means, and mini-batch Adam lowers the
+    cross-entropy; or short rules add up to the log odds. X may hold text, categories, booleans and
+    missing values. An epoch costs rows x rules x classes x inputs.
 
     Parameters
     ----------
-    rules : {"auto", "kmeans", "fcm", "subtractive", "grid"} or FuzzySystem
-        Clusters are found within each class. "auto" is k-means, or a grid if `n_mfs` is given.
-        A system to tune has one output per class.
+    rules : {"auto", "short", "kmeans", "fcm", "subtractive", "grid"} or FuzzySystem
+        Clusters are found within each class. "auto" chooses as in `ANFISRegressor`; with other
+        settings it is k-means, or a grid if `n_mfs` is given. A system has one output per class.
     n_clusters : int or dict, optional
         Rules per class, or for each class by its label. By default 1 to 4, by the class's size.
         For "subtractive" it is a limit, by default 16.
@@ -50,7 +51,7 @@ class ANFISClassifier(ClassifierMixin, ANFIS):  # type: ignore[misc]
         Multiplies the weight of each row, checking rows too, by its class's.
     n_mfs, radius, mf, order, epochs, learning_rate, batch_size, ridge, weight_decay, scale
         As in `ANFISRegressor`.
-    width_decay, validation_fraction, patience, random_state, verbose
+    max_rules, max_conditions, width_decay, validation_fraction, patience, random_state, verbose
         As in `ANFISRegressor`.
 
     Attributes

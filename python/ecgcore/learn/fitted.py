@@ -56,7 +56,7 @@ class FittedNetwork(NamedTuple):
         return partial(self.frame.system, self.first)
 
     def outputs(self, rows: Table) -> Floats:
-        """Return what the system would give, without the cost of naming its parts."""
-        x = self.frame.indicators.expanded(rows).x
+        """Return what a system that clips would give, without the cost of naming its parts."""
+        x = self.frame.indicators.expanded(rows).x.clip(*self.frame.x_ranges.T)
         outputs = _core.anfis.predict(self.last, x, thread_count())
         return outputs.clip(*self.frame.y_ranges.T) if all(self.frame.clip) else outputs

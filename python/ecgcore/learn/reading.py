@@ -7,7 +7,6 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ecgcore._errors import InputError
-from ecgcore._threads import thread_count
 from ecgcore._types import Floats
 from ecgcore.fuzzy import FuzzySystem
 from ecgcore.fuzzy.rows import default_names
@@ -80,4 +79,4 @@ class TableReader(BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self, "system_")
         x = self._validated(X)[:, self._columns]
         columns.check_gaps(x, self.system_.inputs)
-        return self.system_._engine.evaluate(x, thread_count())
+        return self.system_._outputs(x)

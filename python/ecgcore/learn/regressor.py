@@ -29,14 +29,18 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
     """An adaptive neuro-fuzzy inference system (Jang, 1993): a Sugeno system fitted to data.
 
     `ANFISRegressor(rules="grid", epochs=10, scale=False)` gives the results of MATLAB's `anfis`.
-    Time is linear in the rows. A hybrid epoch also grows with (rules x inputs) squared, and an
-    Adam epoch with rules x inputs.
+    X may hold text, categories, booleans and missing values. Time is linear in the rows. A hybrid
+    epoch also grows with (rules x inputs) squared, and an Adam epoch with rules x inputs.
 
     Parameters
     ----------
-    rules : {"auto", "grid", "subtractive", "fcm", "kmeans"} or FuzzySystem
-        Where the rules start. "auto" is a grid for up to four inputs, given rows enough, and else
-        k-means. A given system keeps its names and conditions; its sets and conclusions are tuned.
+    rules : {"auto", "short", "grid", "subtractive", "fcm", "kmeans"} or FuzzySystem
+        "auto" tries k-means rules of several sizes and short rules on held-out rows, and refits
+        the best. If any of `n_mfs` to `width_decay` but `radius` is given, it is instead a grid for
+        up to four inputs, given rows enough, and else k-means. "short" finds a few readable rules
+        that add up. A given system keeps its names and conditions, and the rest is tuned.
+    max_rules, max_conditions : int
+        For short rules: how many, counting the base level, and how many conditions in each.
     n_mfs : int or list of int, optional
         Sets per input of a grid; 2 by default.
     n_clusters : int, optional
@@ -55,6 +59,7 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         "auto" is hybrid, or Adam beyond 4,096 unknowns.
     epochs : int, optional
         By default 50; 500 for "backprop"; for "adam" 10 to 200, fewer the more rows there are.
+        For short rules, the steps of their last tuning: 60.
     learning_rate : float, optional
         The length of the first gradient step, which then adapts; or Adam's first rate, which then
         falls to zero. By default 0.01 for Adam or unscaled data, and else 0.05.
@@ -62,7 +67,7 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         For Adam; by default 64, or 256 from 20,000 rows.
     ridge : float, optional
         The least-squares penalty on the conclusions. By default it follows the estimated noise, or
-        is MATLAB's 1e-6 if `scale` is off.
+        is MATLAB's 1e-6 if `scale` is off. Short rules take it too.
     weight_decay : float, optional
         Adam's L2 penalty on the conclusions' slopes, beside the mean loss; by default none.
     width_decay : float, optional

@@ -11,6 +11,7 @@ from ecgcore._lazy import lazy_exports
 if TYPE_CHECKING:
     from ecgcore.plot.paper import strip
     from ecgcore.plot.scores import confusion, outputs, training_error
+    from ecgcore.plot.short_rules import rules
     from ecgcore.plot.stages import baseline, qrs_stages, wavelet_levels
     from ecgcore.plot.systems import memberships, rule_firing, surface
 
@@ -21,6 +22,7 @@ __all__ = [
     "outputs",
     "qrs_stages",
     "rule_firing",
+    "rules",
     "strip",
     "surface",
     "training_error",
@@ -31,6 +33,7 @@ __all__ = [
 __getattr__, __dir__ = lazy_exports(
     __name__,
     {
+        "rules": "short_rules",
         "strip": "paper",
         **dict.fromkeys(["confusion", "outputs", "training_error"], "scores"),
         **dict.fromkeys(["baseline", "qrs_stages", "wavelet_levels"], "stages"),

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -14,11 +15,15 @@ from matplotlib.ticker import PercentFormatter
 
 from ecgcore._errors import InputError
 from ecgcore._types import Floats
-from ecgcore.fuzzy import FuzzySystem, Variable
+from ecgcore.fuzzy import FuzzySystem, Variable, additive
+from ecgcore.fuzzy.explanation import softmax
+from ecgcore.fuzzy.rows import OTHER, category_codes
+from ecgcore.fuzzy.variables import category_name
 from ecgcore.plot import axes, style
 
 _CURVE_POINTS = 401
 _SURFACE_POINTS = 151
+_AXIS_LETTERS = 60
 _RULE_COLUMNS = 100
 _RULE_LINES = 3
 
@@ -45,15 +50,18 @@ def memberships(
     earlier = None if before is None else _fuzzy_variable(before, shown.name)
     ax = axes.prepared(ax, (7, 3.2), grid=True)
     x = _across(shown, _CURVE_POINTS)
+    at = _values(shown, x)
     entries: list[tuple[Artist, str]] = []
-    for index, (label, term) in enumerate(shown.terms.items()):
-        ax.fill_between(x, term(x), color=axes.colour(index), alpha=0.08, linewidth=0)
-        entries.append((ax.plot(x, term(x), color=axes.colour(index), linewidth=1.8)[0], label))
+    drawn = {label: term for label, term in shown.terms.items() if term.shape != "missing"}
+    for index, (label, term) in enumerate(drawn.items()):
+        ax.fill_between(x, term(at), color=axes.colour(index), alpha=0.08, linewidth=0)
+        entries.append((ax.plot(x, term(at), color=axes.colour(index), linewidth=1.8)[0], label))
     if earlier is not None:
         for index, term in enumerate(earlier.terms.values()):
-            ax.plot(x, term(x), "--", color=axes.colour(index), linewidth=1, alpha=0.8)
+            ax.plot(x, term(at), "--", color=axes.colour(index), linewidth=1, alpha=0.8)
         entries.append((Line2D([], [], linestyle="--", color=style.MUTED), "before training"))
     ax.set(xlim=(x[0], x[-1]), ylim=(0, 1.04))
+    _name_categories(ax.xaxis, shown)
     axes.name(ax, "Membership functions", shown.name, "Degree of membership")
     if entries:
         axes.legend(ax, entries)
@@ -70,24 +78,28 @@ def rule_firing(
 ) -> Axes:
     """Draw the `most` strongest rules for one row of inputs, in words, with their shares.
 
+    Where the rules add up, these are the ones that add most, with what they add.
+
     `row` and `output` are as for `FuzzySystem.explain`.
     """
     if most < 1:
         raise InputError(f"most is {most}; ask for at least one rule")
     explanation = system.explain(row, output)
     rules = explanation.rules[:most]
-    texts = [_wrapped(f"{rule.index + 1}. {rule.text}") for rule in rules]
+    texts = [_wrapped(f"{rule.index + 1}. " * (rule.index >= 0) + rule.text) for rule in rules]
     # In lines of text: each rule has its words, then its bar.
     depths = np.cumsum([len(lines) + 1.7 for lines in texts])
     total = max(depths, default=3) + 0.3
     ax = axes.prepared(ax, (8, 0.165 * total + 1))
-    strengths = [rule.strength for rule in rules]
+    adds = additive.is_additive(system)
+    strengths = [rule.degree if adds else rule.strength for rule in rules]
+    figures = [f"{r.contribution:+.4g}" if adds else f"{r.strength:.1%}" for r in rules]
     ax.barh(depths - 0.7, 1, 0.8, color=style.RULE, alpha=0.5)
     ax.barh(depths - 0.7, strengths, 0.8, color=style.SERIES[0])
-    for depth, lines, strength in zip(depths, texts, strengths, strict=True):
+    for depth, lines, figure in zip(depths, texts, figures, strict=True):
         words = axes.plain("\n".join(lines))
         ax.text(0, depth - 1.25, words, va="bottom", fontsize=9, color=style.INK)
-        ax.text(1.01, depth - 0.7, f"{strength:.1%}", va="center", fontsize=9, color=style.INK)
+        ax.text(1.01, depth - 0.7, figure, va="center", fontsize=9, color=style.INK)
     if not rules:
         ax.text(0.5, total / 2, "No rule fires", ha="center", color=style.MUTED)
     ax.set(xlim=(0, 1), ylim=(total, 0), yticks=[])
@@ -98,7 +110,8 @@ def rule_firing(
         if system.classes
         else f"= {explanation.value:.4g}"
     )
-    axes.name(ax, f"Rules behind {explanation.output} {value}", "Share of the firing strength")
+    measure = "How far the rule holds, and what it adds" if adds else "Share of the firing strength"
+    axes.name(ax, f"Rules behind {explanation.output} {value}", measure)
     return ax
 
 
@@ -108,7 +121,7 @@ def surface(
     y: str | int = 1,
     *,
     output: str | int | None = None,
-    at: Mapping[str, float] | None = None,
+    at: Mapping[str, Any] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a system's output over two inputs; for a classifier, the region of each class.
@@ -121,7 +134,8 @@ def surface(
     output : str or int, optional
         The output to draw, by default the first; or the class whose probability to draw.
     at : dict, optional
-        Values for the other inputs, by name. By default each is at the middle of its range.
+        Values for the other inputs, by name. By default each is at the middle of its range,
+        or is none of its categories.
     ax : matplotlib.axes.Axes, optional
         On axes with ``projection="3d"`` the output is drawn as a height.
     """
@@ -131,11 +145,16 @@ def surface(
         raise InputError(f"x and y are both {names[free[0]]!r}; choose two different inputs")
     chosen = _position(system.output_names, output or 0, "output")
     grid = np.meshgrid(*(_across(system.inputs[i], _SURFACE_POINTS) for i in free))
-    rows = np.tile([np.mean(variable.range) for variable in system.inputs], (grid[0].size, 1))
+    middles = [OTHER if v.categories else np.mean(v.range) for v in system.inputs]
+    rows = np.tile(np.array(middles, float), (grid[0].size, 1))
     for key, value in (at or {}).items():
-        rows[:, _position(names, key, "input")] = value
-    rows[:, free] = np.column_stack([values.ravel() for values in grid])
-    results = system.probabilities(rows) if system.classes else system.evaluate(rows)
+        i = _position(names, key, "input")
+        categories = system.inputs[i].categories
+        rows[:, i] = category_codes([value], categories, key) if categories else value
+    for i, places in zip(free, grid, strict=True):
+        rows[:, i] = _values(system.inputs[i], places.ravel())
+    results = system._outputs(rows)
+    results = softmax(results) if system.classes else results
     results = results.reshape(*grid[0].shape, -1)
     quantity = ("Probability of " if system.classes else "") + system.output_names[chosen]
     labels = [names[i] for i in free]
@@ -152,6 +171,8 @@ def surface(
         _class_regions(ax, grid, results, system.classes)
     else:
         _contours(ax, grid, results[..., chosen], quantity)
+    for axis, i in zip((ax.xaxis, ax.yaxis), free, strict=False):
+        _name_categories(axis, system.inputs[i])
     axes.name(ax, "Decision surface", *labels)
     return ax
 
@@ -201,10 +222,24 @@ def _position(names: Sequence[str], key: str | int, role: str) -> int:
 
 
 def _across(variable: Variable, points: int) -> Floats:
+    if variable.categories:
+        return np.linspace(-0.499, len(variable.categories) - 0.501, points)
     low, high = variable.range
     # An input that was constant in training has a range of no width.
     margin = 0.5 if low == high else 0
     return np.linspace(low - margin, high + margin, points)
+
+
+def _values(variable: Variable, places: Floats) -> Floats:
+    """Return what places on an axis stand for: a category takes up a unit around its code."""
+    return np.round(places) if variable.categories else places
+
+
+def _name_categories(axis: Axis, variable: Variable) -> None:
+    if variable.categories:
+        names = [axes.plain(category_name(category)) for category in variable.categories]
+        upright = isinstance(axis, XAxis) and len(names) * max(map(len, names)) > _AXIS_LETTERS
+        axis.set_ticks(range(len(names)), names, rotation=90 * upright)
 
 
 def _wrapped(rule: str) -> list[str]:
