@@ -28,9 +28,10 @@ def test_with_nothing_to_learn_from_the_model_gives_the_mean_or_the_priors(rules
     assert ANFISClassifier(rules=rules).fit(x, np.arange(40) > 5).predict(x).all()
 
 
-@pytest.mark.parametrize("rules", [rules for rules in RULE_BASES if rules != "short"])
+@pytest.mark.parametrize("rules", RULE_BASES)
 def test_fewer_rows_than_parameters_give_a_sensible_model(rules):
-    model = ANFISRegressor(rules=rules, n_mfs=4, n_clusters=9).fit(X[:15], Y[:15])
+    sizes = {} if rules == "short" else {"n_mfs": 4, "n_clusters": 9}
+    model = ANFISRegressor(rules=rules, **sizes).fit(X[:15], Y[:15])
     assert model.score(X[15:], Y[15:]) > 0.6
 
 

@@ -112,12 +112,13 @@ class Grower {
     }
     std::sort(lots.begin(), lots.end());
     lots.resize(std::min(lots.size(), 1 + most_parents + least_scouts - parents.size()));
-    for (const auto& [lot, c] : lots) {
+    for (const auto& drawn : lots) {
+      const std::int32_t c = drawn.second;
       const Column& column = columns_[size_t(c)];
       const std::vector<float>& knots = column.knots;
       if (column.categories > 1) {
         Set one{c, std::vector<float>(size_t(column.categories))};
-        one.members[lot % size_t(column.categories - 1)] = 1;
+        one.members[drawn.first % size_t(column.categories - 1)] = 1;
         const auto same = [&](const Set& s) { return s.column == c && s.members == one.members; };
         if (std::any_of(model.sets.begin(), model.sets.end(), same)) continue;
         model.sets.push_back(one);

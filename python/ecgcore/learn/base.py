@@ -201,7 +201,7 @@ class ANFIS(TableReader, ABC):
         hasty: bool = False,
     ) -> Fitted:
         classes, count = is_classifier(self), rows.y.shape[1]
-        chosen = default_settings(classes=classes, hasty=hasty)
+        chosen = default_settings(rows.weights, classes=classes, hasty=hasty)
         chosen = replace(
             chosen,
             max_rules=self.max_rules,

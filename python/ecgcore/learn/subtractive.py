@@ -23,9 +23,9 @@ def subtractive_clustering(
     """Find cluster centres among the rows of a table, as MATLAB's `subclust` does.
 
     This is Chiu's method (1994): the row with the most neighbours becomes a centre, its
-    neighbourhood is discounted, and so on. The centres are those of the exact algorithm. Memory is
-    linear in rows. So is time when the data span few radii in few dimensions; at worst, with many
-    independent columns or a small radius, it is quadratic.
+    neighbourhood is discounted, and so on. The centres are those of the exact algorithm, and the
+    earlier row wins a tie. Memory is linear in rows. So is time when the data span few radii in few
+    dimensions; at worst, with many independent columns or a tiny radius, it is quadratic.
 
     Parameters
     ----------

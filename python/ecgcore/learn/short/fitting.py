@@ -38,16 +38,16 @@ class Settings:
     seed: int = 0
 
 
-def default_settings(*, classes: bool, hasty: bool = False) -> Settings:
-    """Return the settings for classes or for numbers.
+def default_settings(weights: Floats, *, classes: bool, hasty: bool = False) -> Settings:
+    """Return the settings for rows of these weights, with classes or with numbers.
 
     The `hasty` ones take a third of the time, to tell whether short rules suit a table.
     """
     settings = (
         Settings(search_rows=4000, tuning_rows=12_000, rounds=1, steps=20) if hasty else Settings()
     )
-    if not classes:
-        return settings
+    if not classes:  # a ridge that outweighed the rows would let no rule in
+        return replace(settings, ridge=min(settings.ridge, as_counts(weights).sum() / 12))
     return replace(settings, ridge=2.0, least_gain=2.5, pull=20.0)
 
 
