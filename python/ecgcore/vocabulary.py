@@ -1,5 +1,6 @@
 """Every label, rhythm, episode and finding, with its words, WFDB code and colour."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -41,6 +42,22 @@ class Finding:
 
     words: str
     short: str
+    colour: str
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """A figure of a resting ECG, with its usual range in adults."""
+
+    words: str
+    unit: str
+    normal: tuple[int, int] | None = None
+    outside: tuple[str, str] = ("", "")  # what it is called below and above that, if worth saying
+
+    def side(self, value: float) -> int:
+        """Return -1 below the range, 1 above it, and otherwise 0; of the value as it is shown."""
+        low, high = self.normal or (-math.inf, math.inf)
+        return (round(value) > high) - (round(value) < low)
 
 
 LABELS = {
@@ -78,10 +95,28 @@ KINDS = {
 }
 
 FINDINGS = {
-    "af": Finding(KINDS["af"].words, "AF"),
-    "lbbb": Finding("Left bundle branch block", "LBBB"),
-    "rbbb": Finding("Right bundle branch block", "RBBB"),
-    "infarction": Finding("Infarction pattern", "infarction pattern"),
+    "af": Finding(KINDS["af"].words, "AF", KINDS["af"].colour),
+    "av_block_1": Finding("First-degree AV block", "first-degree AV block", "#0c9488"),
+    "lbbb": Finding("Left bundle branch block", "LBBB", "#2463d6"),
+    "rbbb": Finding("Right bundle branch block", "RBBB", "#2463d6"),
+    "lafb": Finding("Left anterior fascicular block", "LAFB", "#8148d1"),
+    "lvh": Finding("Left ventricular hypertrophy", "LVH", "#5c8a1b"),
+    "infarction": Finding("Infarction pattern", "infarction pattern", "#d42a20"),
+    "st_t": Finding("ST-T change", "ST-T change", "#dd7a0c"),
+}
+
+# By their keys in the summary.
+MEASUREMENTS = {
+    "heart_rate_mean": Measurement("Heart rate", "/min", (60, 100)),
+    "pr_ms": Measurement("PR", "ms", (120, 200), ("a short PR", "a long PR")),
+    "qrs_ms": Measurement("QRS", "ms", (60, 119), ("", "a wide QRS")),
+    "qt_ms": Measurement("QT", "ms"),
+    "qtc_ms": Measurement("QTc", "ms", (340, 460), ("a short QTc", "a long QTc")),
+    "p_axis": Measurement("P axis", "°", (0, 75)),
+    "qrs_axis": Measurement(
+        "QRS axis", "°", (-30, 90), ("left axis deviation", "right axis deviation")
+    ),
+    "t_axis": Measurement("T axis", "°", (0, 90)),
 }
 
 

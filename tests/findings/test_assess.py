@@ -1,63 +1,46 @@
+import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from ecgcore import InputError
 from ecgcore._model import Model
 from ecgcore.explain.findings import explain_finding
-from ecgcore.features.leads import LEADS, standard_leads
+from ecgcore.features.leads import LEADS, LIMB_WEIGHTS, standard_leads
 from ecgcore.fuzzy import FuzzySystem, Variable
 from ecgcore.interpret.findings import BEAT_FINDINGS, assess
 from ecgcore.interpret.median_beat import median_beat
-from ecgcore.interpret.signs import LIMB_WEIGHTS
-from ecgcore.io import Record
 from ecgcore.measure.recording import measure
 from ecgcore.measure.templates import cut_excerpts
-from tests.waves.drawn import NORMAL, P, R, T, draw, scaled
+from tests.findings.drawn import (
+    FS,
+    HEALTHY,
+    INFERIOR_INFARCT,
+    LEFT_BLOCK,
+    RIGHT_BLOCK,
+    SMALL_R_DEEP_S,
+    noise,
+    recording,
+    with_leads,
+)
+from tests.waves.drawn import P, R, T, draw, scaled
 
-FS = 500.0
-SMALL_R_DEEP_S = (P, (-0.045, 0.0, 0.4), (-0.015, 0.045, -1.0), T)
-HEALTHY = dict.fromkeys(("I", "II", "V4", "V5", "V6"), NORMAL)
-HEALTHY |= dict.fromkeys(("V1", "V2", "V3"), SMALL_R_DEEP_S)
-BROAD_R = (P, (-0.05, 0.06, 0.8), (0.01, 0.12, 0.8), scaled(T, height=-1, delay=0.04))
-BROAD_QS = (P, (-0.05, 0.12, -1.5), scaled(T, delay=0.04))
-LEFT_BLOCK = dict.fromkeys(HEALTHY, BROAD_R) | dict.fromkeys(("V1", "V2", "V3"), BROAD_QS)
-SLURRED_S = (P, R, (0.015, 0.125, -0.35), scaled(T, delay=0.04))
-LATE_R = (P, scaled(R, height=0.2), (0.02, 0.125, 0.9), scaled(T, height=-0.5))
-RIGHT_BLOCK = dict.fromkeys(HEALTHY, SLURRED_S) | dict.fromkeys(("V1", "V2"), LATE_R)
-WIDE_Q = (P, (-0.048, 0.015, -0.5), (0.005, 0.048, 0.3), scaled(T, height=-0.6))
-INFERIOR_INFARCT = HEALTHY | {"II": WIDE_Q}
-
-
-def recording(shapes, **options):
-    drawn = {name: draw(waves, **options) for name, waves in shapes.items()}
-    leads = {name: signal for name, (signal, _) in drawn.items()}
-    leads |= {name: a * leads["I"] + b * leads["II"] for name, (a, b) in LIMB_WEIGHTS.items()}
-    beats = pd.DataFrame({"sample": drawn["I"][1], "label": "N"})
-    return Record(leads, options.get("fs", FS), "I", calibrated=True), beats
+OF_ALL_LEADS = ["lvh", "infarction", "st_t"]
+IN_MV = ["lafb", *OF_ALL_LEADS]
+SIDED = ["lbbb", "rbbb", *IN_MV]
 
 
 def verdicts(record, beats, model=None):
     beats = beats[beats["sample"] < len(record.signal)]
     measured = measure(record, beats["sample"].to_numpy())
-    found = assess(measured, beats["label"].to_numpy(str), model or Model.shipped("findings"))
+    labels, rhythms = beats["label"].to_numpy(str), np.array(["sinus"])
+    found = assess(measured, labels, rhythms, model or Model.shipped("findings")).verdicts
     return {name: (one.probability, explain_finding(one)) for name, one in found.items()}
 
 
 def likely(record, beats):
     return {name for name, (p, _) in verdicts(record, beats).items() if p is not None and p >= 0.5}
-
-
-def with_leads(record, change):
-    leads = {name: change(name, signal) for name, signal in record.leads.items()}
-    leads = {name: signal for name, signal in leads.items() if signal is not None}
-    return replace(record, leads=leads, lead=next(iter(leads)))
-
-
-def noise(like):
-    return np.random.default_rng(0).normal(0, 0.3, len(like))
 
 
 def test_a_block_is_read_from_lead_i_when_v1_is_only_noise():
@@ -71,13 +54,13 @@ def test_a_block_is_read_from_lead_i_when_v1_is_only_noise():
 def test_a_healthy_recording_has_low_probabilities_and_says_why():
     found = verdicts(*recording(HEALTHY))
     assert all(found[name][0] < 0.1 for name in BEAT_FINDINGS)
-    assert "no Q wave" in found["infarction"][1]
+    assert "an even chance is 0" in found["infarction"][1]
 
 
 @pytest.mark.parametrize("fs", [100.0, 500.0, 8000.0])
 @pytest.mark.parametrize(("shapes", "block"), [(LEFT_BLOCK, "lbbb"), (RIGHT_BLOCK, "rbbb")])
 def test_each_block_is_told_from_the_other(shapes, block, fs):
-    assert likely(*recording(shapes, fs=fs)) - {"infarction"} == {block}
+    assert likely(*recording(shapes, fs=fs)) & {"lbbb", "rbbb"} == {block}
 
 
 @pytest.mark.parametrize("lead", ["I", "V1"])
@@ -91,7 +74,39 @@ def test_one_lead_in_any_unit_shows_a_block(shapes, block, lead):
 def test_an_infarct_is_explained_by_its_q_wave():
     probability, reason = verdicts(*recording(INFERIOR_INFARCT))["infarction"]
     assert probability > 0.5
-    assert "Q wave in III/aVF" in reason
+    assert re.search(
+        r"- \+\d\.\d Q duration in III/aVF is \d+ ms \(counts over \d+, fully at", reason
+    )
+    assert re.findall(r"in the (\w+) wall", reason) == ["inferior"]
+
+
+def test_the_points_of_an_explanation_add_up_to_the_probability():
+    probability, reason = verdicts(*recording(INFERIOR_INFARCT))["infarction"]
+    total, start, *points = map(float, re.findall(r"(?:: |start is |\n- )([+-]\d+\.\d)", reason))
+    assert start + sum(points) == pytest.approx(total, abs=0.05 * (len(points) + 2))
+    assert 1 / (1 + np.exp(-total)) == pytest.approx(probability, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("finding", "shapes"),
+    [
+        ("av_block_1", {n: (scaled(P, delay=-0.11), *waves[1:]) for n, waves in HEALTHY.items()}),
+        (
+            "lvh",
+            {
+                n: (P, *(scaled(w, height=2.8) for w in waves[1:-1]), scaled(T, height=-0.5))
+                for n, waves in HEALTHY.items()
+            },
+        ),
+        ("st_t", {n: (*waves[:-1], scaled(T, height=-0.5)) for n, waves in HEALTHY.items()}),
+        (
+            "lafb",
+            HEALTHY | {"II": SMALL_R_DEEP_S, "V6": (P, scaled(R, height=0.6), (0, 0.05, -0.5), T)},
+        ),
+    ],
+)
+def test_a_textbook_pattern_is_found(finding, shapes):
+    assert finding in likely(*recording(shapes))
 
 
 def test_eight_leads_give_what_twelve_do():
@@ -131,15 +146,15 @@ def test_marks_that_hop_between_r_and_s_do_not_widen_the_median_beat():
 @pytest.mark.parametrize(
     ("change", "withheld", "words"),
     [
-        (lambda name, x: x if name == "II" else None, BEAT_FINDINGS, "validated on"),
-        (lambda name, x: 0 * x if name == "V4" else x, ["infarction"], "usable beats in"),
-        (lambda name, x: np.nan * x if name == "V1" else x, ["infarction"], "usable beats in"),
-        (lambda name, x: noise(x) if name == "V1" else x, ["infarction"], "usable beats in"),
-        (lambda _, x: -x, BEAT_FINDINGS, "swapped or the signal inverted"),
+        (lambda name, x: x if name == "II" else None, SIDED, "validated on"),
+        (lambda name, x: 0 * x if name == "V3" else x, OF_ALL_LEADS, "usable beats in"),
+        (lambda name, x: np.nan * x if name == "V1" else x, OF_ALL_LEADS, "usable beats in"),
+        (lambda name, x: noise(x) if name == "V1" else x, OF_ALL_LEADS, "usable beats in"),
+        (lambda _, x: -x, SIDED, "swapped or the signal inverted"),
         (lambda _, x: x * np.nan, BEAT_FINDINGS, "3 whole beats"),
         (lambda _, x: 0 * x, BEAT_FINDINGS, "3 whole beats"),
-        (lambda _, x: 1000 * x, ["infarction"], "not credible"),
-        (lambda _, x: x / np.ptp(x), ["infarction"], "do not add up"),
+        (lambda _, x: 1000 * x, IN_MV, "not credible"),
+        (lambda _, x: x / np.ptp(x), IN_MV, "do not add up"),
         (lambda _, x: x[:2000], BEAT_FINDINGS, "needs 5 s"),
     ],
 )

@@ -1,56 +1,85 @@
+import numpy as np
 import pandas as pd
 import pytest
 from sklearn.metrics import roc_auc_score
 
+import ecgcore
 from ecgcore import InputError
 from ecgcore._model import Model
+from ecgcore._rules import probability
+from ecgcore.datasets.chapman import list_chapman
 from ecgcore.datasets.ptbxl import list_ptbxl
-from ecgcore.interpret.findings import BEAT_FINDINGS
 from ecgcore.recipes import findings
-from ecgcore.recipes.findings import cases as measuring
-from ecgcore.recipes.findings.criteria import CRITERIA
+from ecgcore.recipes.findings.bases import SHIPPED
+from ecgcore.recipes.findings.boundaries import boundary_errors
+from ecgcore.recipes.findings.cases import resting_cases
+from ecgcore.recipes.findings.fitting import WHOLE, log_odds
 
-LAST_TRAINING_ECG_ID = 500
+BASES = {base.finding: base for base in reversed(SHIPPED)}
 
 
-def was_trained_on(record):
-    from_ptbxl = record.patient.startswith("ptb-xl/")
-    return not from_ptbxl or int(record.path.stem.partition("_")[0]) <= LAST_TRAINING_ECG_ID
+def thinned(records, every, rare):
+    return [r for i, r in enumerate(records) if i % every == 0 or (i % 2 and r.diagnoses & rare)]
 
 
 @pytest.fixture(scope="module")
-def cases(data):
-    """Of the records that the shipped model saw, all with a finding and a fourth of the rest."""
-
-    def thinned(records, _):
-        seen = filter(was_trained_on, records)
-        return [r for i, r in enumerate(seen) if i % 4 == 0 or r.diagnoses & {*BEAT_FINDINGS}]
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(measuring, "track", thinned)
-        return measuring.resting_cases(data, [measuring.WHOLE, "V1", "I"])
+def records(data):
+    return thinned(list_ptbxl(data), 8, {"lbbb", "rbbb", "av_block_1"})
 
 
-@pytest.mark.parametrize("criteria", CRITERIA, ids=lambda criteria: criteria.name)
-def test_findings_hold_on_unseen_patients(cases, criteria):
-    form = criteria.leads if criteria.leads in measuring.FORMS else measuring.WHOLE
-    rows = findings.cross_validate(cases, criteria, form)
-    if criteria.finding == "infarction":
-        rows = rows[rows["infarction"] | rows["normal"]]
-    area = findings.summarise(rows, criteria.finding)["AUC"]
-    assert area >= (0.90 if criteria.finding == "infarction" else 0.95)
-    expected = roc_auc_score(rows[criteria.finding], rows["log_odds"].fillna(-99))
-    assert area == pytest.approx(expected, abs=0.001)
+@pytest.fixture(scope="module")
+def cases(records):
+    return resting_cases(records, [WHOLE])
 
 
-def test_training_gives_the_shipped_rules_with_points_close_to_theirs(cases):
-    trained, shipped = findings.fit(cases), Model.shipped("findings")
-    assert list(trained.systems) == list(shipped.systems)
-    for name, system in trained.systems.items():
-        assert system.inputs == shipped.systems[name].inputs
-        rows = cases[list(system.input_names)].dropna()
-        ours, theirs = (pd.Series(s.evaluate(rows)) for s in (system, shipped.systems[name]))
-        assert ours.corr(theirs) > 0.99
+# Lower than on all of ptb-xl: a sixth of it teaches less, and this sixth is rich in blocks.
+@pytest.mark.parametrize(
+    ("finding", "floor"),
+    {
+        "lbbb": 0.97,
+        "rbbb": 0.92,
+        "lafb": 0.92,
+        "av_block_1": 0.9,
+        "lvh": 0.88,
+        "infarction": 0.86,
+        "st_t": 0.86,
+        "swapped_arms": 0.98,
+    }.items(),
+)
+def test_findings_hold_on_unseen_patients(cases, finding, floor):
+    rows = cases if finding == "swapped_arms" else cases[~cases["swapped_arms"]]
+    odds = findings.cross_validate(rows, BASES[finding])
+    area = findings.summarise(rows, finding, odds)["AUC"]
+    assert area >= floor
+    assert area == pytest.approx(roc_auc_score(rows[finding], odds.fillna(-99)), abs=0.001)
+
+
+def test_the_shipped_rules_carry_over_to_another_hospital(data):
+    cases = resting_cases(thinned(list_chapman(data), 5, {"rbbb", "av_block_1"}), [WHOLE])
+    table = findings.transferred(cases, pd.DataFrame({"database": []}), Model.shipped("findings"))
+    assert table["chapman"].loc[["av_block_1", "rbbb", "lvh", "st_t"], "AUC"].min() >= 0.85
+
+
+def test_training_reads_what_analyze_reads(records, cases):
+    systems, rows = Model.shipped("findings").systems, cases[~cases["swapped_arms"]]
+    given = ecgcore.analyze(records[0].path).findings
+    for finding in given.keys() - {"af"}:
+        odds = log_odds(systems[BASES[finding].name], rows[:1])
+        assert probability(odds)[0] == pytest.approx(given[finding])
+
+
+def test_every_shipped_base_is_short():
+    systems = Model.shipped("findings").systems
+    assert list(systems) == [base.name for base in SHIPPED]
+    for system in systems.values():
+        assert len(system.rules) <= 20
+        assert max(np.count_nonzero(rule.antecedent) for rule in system.rules) <= 3
+
+
+def test_boundaries_over_all_leads_agree_with_cardiologists(data):
+    errors = boundary_errors(data)
+    assert errors["qrs_on"].count() >= 140
+    assert (errors[["PR", "QRS", "QT"]].abs().mean() <= [10, 11, 18]).all()
 
 
 def test_data_without_a_finding_is_refused(cases):

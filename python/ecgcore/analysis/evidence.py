@@ -8,6 +8,7 @@ from ecgcore._model import Model
 from ecgcore._types import Columns
 from ecgcore.explain.beats import explain_beat
 from ecgcore.explain.rhythms import explain_window
+from ecgcore.interpret.findings import Resting
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Evidence:
     findings: dict[str, str]
     beat_model: Model
     rhythm_model: Model
+    resting: Resting | None = None  # for drawing, and so not saved
 
     def explain_beat(self, row: int) -> str:
         """Give the reason for one beat's label."""

@@ -9,7 +9,7 @@ from ecgcore._types import PathLike
 from ecgcore.analysis.evidence import Evidence
 from ecgcore.analysis.result import Analysis
 from ecgcore.analysis.source import Source, as_record
-from ecgcore.explain.findings import explain_finding
+from ecgcore.explain.findings import explain_finding, swapped_arms
 from ecgcore.explain.notes import racing_heart, wrong_rate
 from ecgcore.interpret.reading import interpret
 from ecgcore.io.samples import samples_of
@@ -70,6 +70,8 @@ def analyze(
         warnings.warn(notes[-1], stacklevel=2)
     if rate_bpm := racing_rate(samples, record.fs):
         notes.append(racing_heart(rate_bpm))
+    if reading.resting.swapped_arms:
+        notes.append(swapped_arms(reading.resting.swapped_arms))
     chances = {name: verdict.probability for name, verdict in reading.verdicts.items()}
     return Analysis(
         beats=reading.beats,
@@ -90,5 +92,6 @@ def analyze(
             {name: explain_finding(verdict) for name, verdict in reading.verdicts.items()},
             models["beats"],
             models["rhythm"],
+            resting=reading.resting,
         ),
     )

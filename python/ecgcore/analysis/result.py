@@ -29,8 +29,8 @@ class Analysis:
     episodes : DataFrame
         A row per episode: start and end (s), and kind.
     findings : dict
-        The probability of "af", "lbbb", "rbbb" and "infarction", each only where the recording can
-        tell. ``explain(finding=...)`` says why one is absent.
+        The probability of "af", "av_block_1", "lbbb", "rbbb", "lafb", "lvh", "infarction" and
+        "st_t", each only where the recording can tell. ``explain(finding=...)`` says why.
     summary : dict
         Counts, rates, intervals and variability; None where the recording cannot tell.
     name, fs, lead, duration, calibrated
@@ -64,7 +64,8 @@ class Analysis:
         ----------
         beat, window : int
             A row of `beats` or `windows`, counted from 0.
-        finding : {"af", "lbbb", "rbbb", "infarction"}
+        finding : str
+            One of those listed under `findings`, whether or not it was given.
         """
         if sum(subject is not None for subject in (beat, window, finding)) != 1:
             raise InputError("explain one thing at a time: give beat=, window= or finding=")

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ecgcore._errors import printable
-from ecgcore.explain.wording import span
+from ecgcore.explain.wording import lead_words, span
 from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, Urgency, kinds_of
 
 _SHORT_KINDS = {name: kind.short for name, kind in KINDS.items() if kind.short}
@@ -13,7 +13,7 @@ _SHORT_KINDS = {name: kind.short for name, kind in KINDS.items() if kind.short}
 
 def heading(overview: dict[str, Any]) -> str:
     """Name the recording, its lead, length and rate."""
-    facts = [f"lead {overview['lead']}"] if overview["lead"] else []
+    facts = [lead_words(overview["lead"])] if overview["lead"] else []
     facts += [f"{span(overview['duration'])} at {overview['fs']:g} Hz"]
     facts += [] if overview["calibrated"] else ["uncalibrated"]
     return printable(f"{overview['name'] or 'ECG'}: {', '.join(facts)}")
@@ -58,6 +58,7 @@ def overview_rows(
                 qtc_ms="QTc {:.0f} ms",
             ),
         ),
+        ("Axes", figures(p_axis="P {:z.0f}°", qrs_axis="QRS {:z.0f}°", t_axis="T {:z.0f}°")),
         (
             "Variability",
             figures(sdnn_ms="SDNN {:.0f} ms", rmssd_ms="RMSSD {:.0f} ms", pnn50="pNN50 {:.1f}%"),

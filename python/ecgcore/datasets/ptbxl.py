@@ -14,8 +14,10 @@ from ecgcore.datasets.annotated import database_folder
 _CODES = {
     "lbbb": "CLBBB",
     "rbbb": "CRBBB",
+    "irbbb": "IRBBB",
     "lafb": "LAFB",
     "av_block_1": "1AVB",
+    "long_pr": "1AVB LPR",
     "lvh": "LVH",
     "anterior": "AMI ASMI ALMI INJAS INJAL",
     "inferior": "IMI ILMI IPMI IPLMI INJIN INJIL",

@@ -1,7 +1,9 @@
 """Why a finding has its probability, or has none."""
 
+from collections.abc import Iterable
+
 from ecgcore.explain.wording import clock
-from ecgcore.interpret.signs import MEASUREMENTS
+from ecgcore.interpret.scoring import Condition, Fired, Score
 from ecgcore.interpret.verdict import Verdict
 
 _REASONS = {
@@ -18,50 +20,108 @@ _REASONS = {
     "paced": "The beats start with a pacemaker's spike, and a paced QRS hides the pattern.",
     "no_rules": "The model has no rules for it.",
     "other_leads": "It is validated on {validated}; this recording has usable beats in {usable}.",
-    "upside_down": "The P wave and the QRS both point down in lead I, so the arm electrodes were "
-    "probably swapped or the signal inverted, which swaps left and right.",
+    "upside_down": "Lead I is upside down, so the arm electrodes were probably swapped or the "
+    "signal inverted, which swaps left and right.",
     "uncalibrated": "It needs amplitudes in mV, and this recording does not state its unit.",
     "incredible_size": "It needs true amplitudes, and a tallest QRS of {tallest:.3g} mV is not "
     "credible.",
     "limb_mismatch": "It needs true amplitudes, and the limb leads do not add up (II = I + III): "
     "they were scaled separately, misnamed or not recorded together.",
-    "signs": "In the median of {count} beats, read from {leads}: {signs}.",
 }
 _MIMICS = {
-    "lbbb": "Left bundle branch block can mimic infarction.",
+    "lbbb": "Left bundle branch block can mimic it.",
     "not_conducted": "Most beats are labelled V or Q: a paced or ventricular rhythm can mimic it.",
 }
-# By the first word of a sign's name.
-_SIGNS = {
-    "qrs": "the QRS lasts {value:.0f} ms",
-    "middle": "mid QRS in {leads} is at {value:+.0f}% of its height",
-    "late": "late QRS in {leads} is at {value:+.0f}% of its height",
-    "stroke": "the QRS in {leads} takes {value:.0f} ms at its steepest",
-    "q": "the Q wave in {leads} lasts {value:.0f} ms",
-    "early": "early QRS in {leads} is {value:+.2f} mV",
-    "r": "the R wave in {leads} is {value:+.2f} mV",
-    "st": "the ST level in {leads} is {value:+.2f} mV",
-    "t": "the T wave in {leads} is {value:+.2f} mV",
-}
+_EXTREMES = {"least": "lowest", "most": "highest"}
+# Rules that add less are summed up in one line.
+_NOTABLE_POINTS = 0.25
+_SIGNS_OF_A_WALL = 2
 
 
 def explain_finding(verdict: Verdict) -> str:
     """Put a verdict's grounds into words."""
+    if verdict.basis == "rules":
+        return "\n".join([*_scored(verdict), *(_MIMICS[mimic] for mimic in verdict.mimics)])
     facts = dict(verdict.facts)
     if verdict.basis == "irregular":
         facts |= {end: clock(facts[end]) for end in ("start", "end")}
     elif verdict.basis == "other_leads":
         sets = facts["validated"]
         listed = " or ".join(", ".join(sorted(leads)) for leads in sets)
-        facts["validated"] = f"lead{'s' * (len(sets[0]) > 1)} {listed}"
+        facts["validated"] = f"lead{'s' * (len(sets[0]) > 1)} {listed}" if listed else "any lead"
         facts["usable"] = ", ".join(facts["usable"]) or "none"
-    elif verdict.basis == "signs":
-        found = "; ".join(_sign(name, value) for name, value in facts["signs"].items())
-        facts["signs"] = found or "no Q wave, loss of R wave or ST-T change stands out"
-    reason = _REASONS[verdict.basis].format(**facts)
-    return " ".join([reason, *(_MIMICS[mimic] for mimic in verdict.mimics)])
+    return _REASONS[verdict.basis].format(**facts)
 
 
-def _sign(name: str, value: float) -> str:
-    leads = "/".join(MEASUREMENTS[name].leads)
-    return _SIGNS[name.partition("_")[0]].format(leads=leads, value=value)
+def swapped_arms(scored: Score) -> str:
+    """Say that the arm electrodes seem to have been swapped, and why."""
+    return (
+        "Lead I is upside down: the arm electrodes were probably swapped, or the device was held "
+        f"the other way round ({_chief_signs(scored)}). Findings and axes that depend on left and "
+        "right are withheld; record it again."
+    )
+
+
+def and_list(words: Iterable[str]) -> str:
+    """Join words as in "a, b and c"."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _scored(verdict: Verdict) -> list[str]:
+    facts = verdict.facts
+    scored: Score = facts["score"]
+    notable = [rule for rule in scored.fired if abs(rule.points) >= _NOTABLE_POINTS]
+    lines = [
+        f"In the median of {facts['count']} beats, read from {facts['leads']}: "
+        f"{scored.total:+.1f} points (an even chance is 0, and the start is {scored.base:+.1f})."
+    ]
+    stated: set[Condition] = set()
+    for rule in notable:
+        lines.append(f"- {_rule(rule, stated)}")
+        stated.update(rule.conditions)
+    rest = scored.total - scored.base - sum(rule.points for rule in notable)
+    if round(rest, 1):
+        lines.append(f"- {rest:+.1f} from rules that barely hold")
+    elif not notable:
+        lines.append("- No rule holds.")
+    lines += [
+        f"It is placed in the {wall} wall, since {_chief_signs(own)}."
+        for wall, own in facts.get("walls", {}).items()
+    ]
+    return lines
+
+
+def _rule(rule: Fired, stated: set[Condition]) -> str:
+    conditions = (_reading(c) + ("" if c in stated else _threshold(c)) for c in rule.conditions)
+    return f"{rule.points:+.1f} {' and '.join(conditions)}"
+
+
+def _chief_signs(scored: Score) -> str:
+    readings = (
+        _reading(one) for rule in scored.fired if rule.points > 0 for one in rule.conditions
+    )
+    return (
+        " and ".join(list(dict.fromkeys(readings))[:_SIGNS_OF_A_WALL]) or "no one sign stands out"
+    )
+
+
+def _reading(condition: Condition) -> str:
+    sign = condition.sign
+    if not sign.unit:
+        return sign.words
+    place = f" in {'/'.join(condition.leads)}" if sign.measure else ""
+    if sign.extreme:
+        place += f", the {_EXTREMES[sign.extreme]} of {'/'.join(sign.leads)},"
+    gap = "" if sign.unit[0] in "%°/" else " "
+    return f"{sign.words}{place} is {_number(condition.value, sign.unit)}{gap}{sign.unit}"
+
+
+def _threshold(condition: Condition) -> str:
+    foot, top = (_number(end, condition.sign.unit) for end in (condition.foot, condition.top))
+    side = "over" if condition.top > condition.foot else "under"
+    return f" (counts {side} {foot}, fully at {top})" if condition.sign.unit else ""
+
+
+def _number(value: float, unit: str) -> str:
+    return f"{value:z.2f}" if unit == "mV" else f"{value:z.0f}"

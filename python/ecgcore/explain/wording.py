@@ -1,5 +1,7 @@
 """The words in which chances and times are shown."""
 
+import re
+
 DISCLAIMER = "For research and teaching; not a diagnosis."
 
 
@@ -25,3 +27,8 @@ def span(seconds: float) -> str:
     if minutes:
         return f"{minutes} min {rest} s" if rest else f"{minutes} min"
     return f"{seconds:.3g} s"
+
+
+def lead_words(name: str) -> str:
+    """Write "lead II", whether a file calls it "II" or "Lead II"."""
+    return f"lead {re.sub(r'(?i)^lead[ _-]+(?=.)', '', name)}"

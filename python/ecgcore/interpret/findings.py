@@ -1,32 +1,28 @@
-"""Bundle branch block and infarction, from a recording's typical beat."""
+"""The findings of a resting ECG, and its intervals and axes, from a recording's median beat."""
 
-import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ecgcore._errors import InputError
 from ecgcore._model import Model
 from ecgcore._types import Strings
 from ecgcore.fuzzy import FuzzySystem
 from ecgcore.interpret.median_beat import MIN_BEATS, MedianBeat, median_beat
-from ecgcore.interpret.signs import (
-    MEASUREMENTS,
-    is_upside_down,
-    limb_mismatch,
-    read_signs,
-    spike_sharpness,
-)
+from ecgcore.interpret.overall import limbs_add_up, overall_figures, spike_sharpness
+from ecgcore.interpret.scoring import Score, score, signs_of
+from ecgcore.interpret.signs import Reader
 from ecgcore.interpret.verdict import Verdict
+from ecgcore.interpret.waves import height
 from ecgcore.measure.tables import Measurements
 from ecgcore.vocabulary import FINDINGS
 
 BEAT_FINDINGS = tuple(name for name in FINDINGS if name != "af")
+WALLS = ("anterior", "inferior", "lateral")
+AXES = ("p_axis", "qrs_axis", "t_axis")
+LIKELY = 0.5
 # The lowest rate and the shortest length that the recipe scores.
 MIN_FS_HZ = 100.0
 MIN_DURATION_S = 5.0
-# PTB-XL's calibrated records stay far below this, and most of LUDB's rescaled ones are above it.
-_MAX_LIMB_MISMATCH = 0.2
 # The tallest QRS of the twelve leads is within this, unless the stated unit is wrong.
 _TALLEST_QRS_MV = (0.3, 12.0)
 _CONDUCTED = ("N", "S")
@@ -36,25 +32,52 @@ _LEAST_CONDUCTED_SHARE = 0.3
 _PACED_SHARPNESS = 2.0
 # In a shorter strip the beats of a block are sometimes all labelled Q.
 _BEATS_TO_TRUST_Q = 25
-_NOTABLE_POINTS = 0.4
-_MOST_SIGNS = 4
+_WITHOUT_P_WAVES = ("af", "flutter")
+_MIMICKED_BY_LBBB = ("infarction", "lvh", "st_t")
 
 
-def assess(measured: Measurements, labels: Strings, model: Model) -> dict[str, Verdict]:
-    """Judge each finding, given the beats' labels, which are empty for rejected detections."""
-    beat = typical_beat(measured, labels)
+@dataclass(frozen=True, eq=False)
+class Resting:
+    """What the median beat shows."""
+
+    beat: MedianBeat | None
+    verdicts: dict[str, Verdict]
+    swapped_arms: Score | None = None  # only if that is likely
+
+    def figures(self) -> dict[str, float | None]:
+        """Return the summary's axes, and its intervals if there is a beat to measure."""
+        known = overall_figures(self.beat) if self.beat else {}
+        figures = {name: round(v, 2) if np.isfinite(v) else None for name, v in known.items()}
+        axes: dict[str, float | None] = dict.fromkeys(AXES)
+        return figures | axes if self.swapped_arms else axes | figures
+
+
+def assess(measured: Measurements, labels: Strings, rhythms: Strings, model: Model) -> Resting:
+    """Judge each finding, given the labels (empty for rejected detections) and windows' rhythms."""
+    beat = typical_beat(measured, labels, rhythms)
     if isinstance(beat, Verdict):
-        return dict.fromkeys(BEAT_FINDINGS, beat)
-    verdicts = {name: _judge(name, beat, measured.calibrated, model) for name in BEAT_FINDINGS}
-    likely = [name for name, verdict in verdicts.items() if (verdict.probability or 0) >= 0.5]
+        return Resting(None, dict.fromkeys(BEAT_FINDINGS, beat))
+    if spike_sharpness(beat) > _PACED_SHARPNESS:
+        return Resting(beat, dict.fromkeys(BEAT_FINDINGS, Verdict(None, "paced")))
+    judge = _Judge(Reader(beat), measured.calibrated, model)
+    swapped = judge("swapped_arms")
+    if _is_likely(swapped):
+        # The PR interval alone is the same either way round.
+        withheld = dict.fromkeys(BEAT_FINDINGS, Verdict(None, "upside_down"))
+        return Resting(beat, withheld | {"av_block_1": judge("av_block_1")}, swapped.facts["score"])
+
+    verdicts = {name: judge(name) for name in BEAT_FINDINGS}
+    likely = [name for name, verdict in verdicts.items() if _is_likely(verdict)]
     for name in likely:
-        mimics = ["lbbb"] if name == "infarction" and "lbbb" in likely else []
+        mimics = ["lbbb"] if name in _MIMICKED_BY_LBBB and "lbbb" in likely else []
         mimics += [] if _mostly_conducted(labels) else ["not_conducted"]
-        verdicts[name] = replace(verdicts[name], mimics=tuple(mimics))
-    return verdicts
+        walls = {"walls": _walls(judge)} if name == "infarction" else {}
+        facts = {**verdicts[name].facts, **walls}
+        verdicts[name] = replace(verdicts[name], facts=facts, mimics=tuple(mimics))
+    return Resting(beat, verdicts)
 
 
-def typical_beat(measured: Measurements, labels: Strings) -> MedianBeat | Verdict:
+def typical_beat(measured: Measurements, labels: Strings, rhythms: Strings) -> MedianBeat | Verdict:
     """Return the median conducted beat in the standard leads, or the reason that there is none."""
     excerpts, real = measured.excerpts, labels != ""
     if not excerpts.leads:
@@ -70,7 +93,62 @@ def typical_beat(measured: Measurements, labels: Strings) -> MedianBeat | Verdic
     beat = beat or median_beat(excerpts, real)
     if beat is None:
         return Verdict(None, "few_beats", {"needed": MIN_BEATS})
-    return Verdict(None, "paced") if spike_sharpness(beat) > _PACED_SHARPNESS else beat
+    # A flutter wave repeats before each beat as a P wave does.
+    fibrillating = 2 * np.isin(rhythms, _WITHOUT_P_WAVES).sum() > len(rhythms)
+    return replace(beat, p_ms=None) if fibrillating else beat
+
+
+def doubt_amplitudes(beat: MedianBeat, calibrated: bool) -> Verdict | None:
+    """Return the reason, if any, that a beat's heights cannot be read as mV."""
+    if not calibrated:
+        return Verdict(None, "uncalibrated")
+    tallest = float(height(beat).max())
+    if not _TALLEST_QRS_MV[0] <= tallest <= _TALLEST_QRS_MV[1]:
+        return Verdict(None, "incredible_size", {"tallest": tallest})
+    return None if limbs_add_up(beat) else Verdict(None, "limb_mismatch")
+
+
+@dataclass(frozen=True)
+class _Judge:
+    """Gives a finding by the first of its rule bases whose leads the beat has."""
+
+    reader: Reader
+    calibrated: bool
+    model: Model
+
+    def __call__(self, finding: str) -> Verdict:
+        beat, systems = self.reader.beat, self.model.systems
+        variants = {
+            n: _needed_leads(systems[n]) for n in systems if n.startswith(f"{finding} from ")
+        }
+        if not variants:
+            return Verdict(None, "no_rules")
+        usable = set(beat.usable)
+        name = next((name for name, leads in variants.items() if usable and leads <= usable), None)
+        if name is None:
+            least = [v for v in variants.values() if not any(o < v for o in variants.values())]
+            return Verdict(None, "other_leads", {"validated": least, "usable": beat.usable})
+        needs_mv = any(sign.needs_mv for sign in signs_of(systems[name]))
+        if needs_mv and (doubt := doubt_amplitudes(beat, self.calibrated)):
+            return doubt
+        scored = score(systems[name], self.reader)
+        facts = {"count": beat.count, "leads": name.partition(" from ")[2], "score": scored}
+        return Verdict(scored.probability, "rules", facts)
+
+
+def name_walls(chances: dict[str, float]) -> list[str]:
+    """Return the walls in which an infarction is likely, or failing that the likeliest."""
+    return [wall for wall, p in chances.items() if p >= min(LIKELY, max(chances.values()))]
+
+
+def _walls(judge: _Judge) -> dict[str, Score]:
+    scores = {wall: facts["score"] for wall in WALLS if "score" in (facts := judge(wall).facts)}
+    named = name_walls({wall: scored.probability for wall, scored in scores.items()})
+    return {wall: scores[wall] for wall in named}
+
+
+def _is_likely(verdict: Verdict) -> bool:
+    return (verdict.probability or 0) >= LIKELY
 
 
 def _mostly_conducted(labels: Strings) -> bool:
@@ -78,48 +156,4 @@ def _mostly_conducted(labels: Strings) -> bool:
 
 
 def _needed_leads(system: FuzzySystem) -> set[str]:
-    if unknown := set(system.input_names) - set(MEASUREMENTS):
-        raise InputError(
-            f"the findings model needs {min(unknown)!r}, which this version does not measure; "
-            "train it again with: ecgcore train findings"
-        )
-    return set().union(*(MEASUREMENTS[name].needs for name in system.input_names))
-
-
-def _judge(finding: str, beat: MedianBeat, calibrated: bool, model: Model) -> Verdict:
-    variants = {
-        name: _needed_leads(system)
-        for name, system in model.systems.items()
-        if name.startswith(f"{finding} from ")
-    }
-    if not variants:
-        return Verdict(None, "no_rules")
-    usable = [lead for lead in beat.leads if lead not in beat.noisy]
-    name = next((name for name, leads in variants.items() if leads <= set(usable)), None)
-    if name is None:
-        least = [v for v in variants.values() if not any(other < v for other in variants.values())]
-        return Verdict(None, "other_leads", {"validated": least, "usable": usable})
-    if "I" in usable and is_upside_down(beat, "I"):
-        return Verdict(None, "upside_down")
-    if finding == "infarction" and (doubt := _doubt_amplitudes(beat, calibrated)):
-        return doubt
-    system = model.systems[name]
-    values = read_signs(beat, system.input_names)
-    signs = list(values)
-    # A block has two or three signs, all worth stating; of infarction's many, those that count.
-    if len(signs) > _MOST_SIGNS:
-        points = system.explain(values, baseline=model.arrays.get(name)).contributions
-        signs = [sign for sign in points if points[sign] >= _NOTABLE_POINTS][:_MOST_SIGNS]
-    log_odds = system.evaluate(list(values.values())).item()
-    facts = {"count": beat.count, "leads": name.partition(" from ")[2]}
-    shown = {sign: values[sign] for sign in signs}
-    return Verdict((1 + math.tanh(log_odds / 2)) / 2, "signs", facts | {"signs": shown})
-
-
-def _doubt_amplitudes(beat: MedianBeat, calibrated: bool) -> Verdict | None:
-    if not calibrated:
-        return Verdict(None, "uncalibrated")
-    tallest = max(np.ptp(beat.between(lead, 0, beat.qrs_ms)) for lead in beat.leads)
-    if not _TALLEST_QRS_MV[0] <= tallest <= _TALLEST_QRS_MV[1]:
-        return Verdict(None, "incredible_size", {"tallest": tallest})
-    return Verdict(None, "limb_mismatch") if limb_mismatch(beat) > _MAX_LIMB_MISMATCH else None
+    return set().union(*(sign.needs for sign in signs_of(system)))

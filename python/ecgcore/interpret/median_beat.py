@@ -1,15 +1,16 @@
 """The typical beat of a recording in several leads at once, and measurements of it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
 
-from ecgcore import _core
 from ecgcore._types import Bools, Floats, Ints
+from ecgcore.features.leads import with_limb_leads
+from ecgcore.interpret.boundaries import Wave, agreement, bound_qrs, bound_slow_waves
 from ecgcore.measure.templates import Excerpts, small_median, spread
 from ecgcore.quality.leads import lack_a_qrs
-from ecgcore.signal.waves import MARKS
 
 MIN_BEATS = 3
 # More would cost time and change little.
@@ -18,6 +19,11 @@ _QRS_REACH_S = 0.1
 _LARGEST_SHIFT_S = 0.08
 _IN_STEP_LIKENESS = 0.9
 _LEAST_LIKENESS = 0.8
+# Between beats. Few records in AF reach it, and hardly any in sinus rhythm fail to.
+_LEAST_P_AGREEMENT = 0.2
+_RR_RANGE_S = (0.2, 3.0)
+
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,21 +32,48 @@ class MedianBeat:
 
     time_ms: Floats
     leads: dict[str, Floats]
-    qrs_ms: float  # over all the leads
-    rr_ms: float
+    p_ms: Span | None  # these three are over all the leads
+    qrs_ms: float
+    t_ms: Span | None
+    rr_ms: float  # the mean over all beats
+    room_ms: float  # the usual time from these beats to the next
     count: int  # of the beats behind it
+    marks: Ints  # the samples of those that were tried
+    onset_ms: float  # of the QRS complex, from such a mark
     noisy: frozenset[str]  # the leads in which no QRS repeats, as when an electrode is loose
 
-    def between(self, lead: str, start_ms: float, end_ms: float) -> Floats:
-        """Return a stretch of one lead, a value each 2 ms."""
+    @cached_property
+    def _rows(self) -> Floats:
+        return np.array(list(self.leads.values()))
+
+    def between(self, start_ms: float, end_ms: float) -> Floats:
+        """Return a stretch of every lead, a value each 2 ms, as (leads, values)."""
         times = np.arange(start_ms, max(end_ms, start_ms) + 1, 2.0)
-        return np.asarray(np.interp(times, self.time_ms, self.leads[lead]))
+        places = np.interp(times, self.time_ms, np.arange(len(self.time_ms)))
+        first = np.minimum(places.astype(np.int64), len(self.time_ms) - 2)
+        low, high = self._rows[:, first], self._rows[:, first + 1]
+        return np.asarray(low + (places - first) * (high - low))
+
+    @cached_property
+    def qrs(self) -> Floats:
+        """The QRS complex of every lead, as `between` gives it."""
+        return self.between(0, self.qrs_ms)
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        """Each lead's row in what `between` gives."""
+        return {lead: row for row, lead in enumerate(self.leads)}
+
+    @property
+    def usable(self) -> list[str]:
+        """The leads that are more than noise."""
+        return [lead for lead in self.leads if lead not in self.noisy]
 
 
 def median_beat(excerpts: Excerpts, usable: Bools) -> MedianBeat | None:
     """Take the median of the usable beats of the commonest shape, or None if there are too few.
 
-    Leads that are flat or missing there are left out.
+    Leads that are flat or missing there are left out, and those that follow from I and II added.
     """
     fs, offsets, names = excerpts.fs, excerpts.offsets, list(excerpts.leads)
     chosen = spread(np.flatnonzero(usable[excerpts.rows]), _MAX_BEATS)
@@ -60,21 +93,39 @@ def median_beat(excerpts: Excerpts, usable: Bools) -> MedianBeat | None:
         return None
 
     medians = small_median(stack.transpose(0, 2, 1))
-    bounds = _qrs_bounds(medians, fs, -offsets[0])
-    if bounds is None:
+    kept = list(compress(names, live))
+    noisy = frozenset(compress(kept, lack_a_qrs(stack[:, :, in_qrs], medians[:, in_qrs])))
+    leads = with_limb_leads(dict(zip(kept, medians, strict=True)))
+    if noisy & {"I", "II"}:
+        noisy |= leads.keys() - set(kept)
+    voters = np.array([leads[name] for name in leads if name not in noisy] or medians)
+    qrs = bound_qrs(voters, fs, -offsets[0])
+    if qrs is None:
         return None
-    onset, end = bounds
-    time_ms = (np.arange(len(offsets)) - onset) * 1000 / fs
-    levels = [np.interp([-8, -4, 0], time_ms, median).mean() for median in medians]
-    kept = [name for name, is_live in zip(names, live, strict=True) if is_live]
-    noisy = lack_a_qrs(stack[:, :, in_qrs], medians[:, in_qrs])
+    intervals = excerpts.intervals
+    # The last beat has no interval, and a very long one spans a gap.
+    cycles = intervals[(intervals > _RR_RANGE_S[0] * fs) & (intervals < _RR_RANGE_S[1] * fs)]
+    rr = float(cycles.mean()) if len(cycles) else _RR_RANGE_S[1] * fs
+    p, t = bound_slow_waves(voters, fs, -offsets[0], round(rr))
+    if p and (p.on >= qrs.on or agreement(stack, p, qrs.on, fs) < _LEAST_P_AGREEMENT):
+        p = None
+
+    def since_onset(wave: Wave) -> Span:
+        return (wave.on - qrs.on) * 1000 / fs, (wave.off - qrs.on) * 1000 / fs
+
+    time_ms = (np.arange(len(offsets)) - qrs.on) * 1000 / fs
     return MedianBeat(
         time_ms=time_ms,
-        leads=dict(zip(kept, medians - np.array(levels)[:, None], strict=True)),
-        qrs_ms=(end - onset) * 1000 / fs,
-        rr_ms=float(np.median(excerpts.intervals[chosen])) * 1000 / fs,
+        leads={name: x - np.interp([-8, -4, 0], time_ms, x).mean() for name, x in leads.items()},
+        p_ms=since_onset(p) if p else None,
+        qrs_ms=since_onset(qrs)[1],
+        t_ms=since_onset(t) if t else None,
+        rr_ms=rr * 1000 / fs,
+        room_ms=float(np.median(intervals[chosen])) * 1000 / fs,
         count=stack.shape[1],
-        noisy=frozenset(compress(kept, noisy)),
+        marks=excerpts.marks[chosen],
+        onset_ms=(qrs.on + offsets[0]) * 1000 / fs,
+        noisy=noisy,
     )
 
 
@@ -104,16 +155,3 @@ def _align_commonest(stack: Floats, qrs: Ints, fs: float) -> Floats:
         for beat, shift in zip(strays, shifts[by_shift.argmax(axis=1)], strict=True):
             stack[:, beat] = stack[:, beat].take(np.arange(stack.shape[2]) + shift, 1, mode="clip")
     return stack[:, likeness >= _LEAST_LIKENESS]
-
-
-def _qrs_bounds(medians: Floats, fs: float, mark: int) -> tuple[float, float] | None:
-    """Return the QRS onset and end over all leads, in samples."""
-    rows = [MARKS.index("qrs_on"), MARKS.index("qrs_off")]
-    beat = np.array([mark])
-    bounds = np.array([_core.waves.delineate(median, fs, beat)[0][rows, 0] for median in medians])
-    bounds = bounds[(bounds >= 0).all(axis=1)]
-    if not len(bounds):
-        return None
-    # A complex may begin or end level in some leads, but the extremes would follow one bad lead.
-    quartiles = np.quantile(bounds, [0.25, 0.75], axis=0)
-    return float(quartiles[0, 0]), float(quartiles[1, 1])

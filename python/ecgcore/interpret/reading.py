@@ -11,7 +11,7 @@ from ecgcore._model import Model
 from ecgcore._types import Bools, Columns, Table
 from ecgcore.interpret.af import assess_af
 from ecgcore.interpret.episodes import find_episodes
-from ecgcore.interpret.findings import assess
+from ecgcore.interpret.findings import Resting, assess
 from ecgcore.interpret.labels import label_beats
 from ecgcore.interpret.patterns import window_features
 from ecgcore.interpret.rhythms import decide
@@ -32,6 +32,7 @@ class Reading:
     windows: pd.DataFrame
     episodes: pd.DataFrame
     verdicts: dict[str, Verdict]
+    resting: Resting
     summary: dict[str, Any]
     beat_evidence: Table
     window_evidence: Table
@@ -58,15 +59,18 @@ def interpret(measured: Measurements, models: Mapping[str, Model]) -> Reading:
     beats, window_table = pd.DataFrame(columns | waves, copy=False), pd.DataFrame(windows)
     timeline = Timeline.of(measured.quality, measured.lead, measured.fs, window_table)
     episodes = find_episodes(beats, window_table, timeline)
+    resting = assess(measured, np.where(real, labelled["label"], ""), rhythm, models["findings"])
     return Reading(
         beats=beats,
         windows=window_table,
         episodes=episodes,
         verdicts={
             "af": assess_af(window_table, decided["af_chance"]),
-            **assess(measured, np.where(real, labelled["label"], ""), models["findings"]),
+            **resting.verdicts,
         },
-        summary=summarise(beats, window_table, episodes, timeline, measured.duration),
+        resting=resting,
+        summary=summarise(beats, window_table, episodes, timeline, measured.duration)
+        | resting.figures(),
         beat_evidence=_rows({**measured.features, "in_noise": in_noise}, real),
         window_evidence=features | decided,
     )

@@ -1,161 +1,146 @@
-"""What a cardiologist reads from a typical beat for bundle branch block and infarction."""
+"""The inputs of the findings' rules, by name: what a cardiologist reads from a median beat.
+
+A name is one of `_OVERALL`, or a measure of waves.py and its leads, as in "t_mv_v6". Of several
+leads the mean is taken, unless the name starts with "least_" or "most_".
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from ecgcore._types import Floats
+from ecgcore.features.leads import LEADS, LIMB_WEIGHTS
+from ecgcore.interpret import overall
 from ecgcore.interpret.median_beat import MedianBeat
+from ecgcore.interpret.waves import MEASURES
 
-# Each limb lead as a multiple of I plus a multiple of II (Einthoven, Goldberger).
-LIMB_WEIGHTS = {"III": (-1.0, 1.0), "aVR": (-0.5, -0.5), "aVL": (1.0, -0.5), "aVF": (-0.5, 1.0)}
-# Smaller deflections are within the noise of a median beat.
-_LEAST_Q_MV, _LEAST_R_MV = 0.02, 0.04
-_LEAST_P_SHARE = 0.04  # of the QRS height
-
-
-def limb_mismatch(beat: MedianBeat) -> float:
-    """Return how far the limb leads are from what I and II imply, as a share of their size.
-
-    It is near 0 unless leads were scaled separately, misnamed, or not recorded together.
-    """
-    one, two = _qrs(beat, "I"), _qrs(beat, "II")
-    errors = [
-        np.ptp(_qrs(beat, lead) - a * one - b * two)
-        for lead, (a, b) in LIMB_WEIGHTS.items()
-        if lead in beat.leads
-    ]
-    return float(max(errors, default=0) / max(np.ptp(one), np.ptp(two)))
-
-
-def is_upside_down(beat: MedianBeat, lead: str) -> bool:
-    """Tell whether the P wave and the QRS both point down, as in lead I they hardly ever do."""
-    qrs, before = _qrs(beat, lead), beat.between(lead, -220, -20)
-    p_wave = before - np.linspace(before[:10].mean(), before[-10:].mean(), len(before))
-    least_p = max(2 * p_wave.max(), _LEAST_P_SHARE * np.ptp(qrs))
-    return bool(-qrs.min() > 2 * qrs.max() and -p_wave.min() > least_p)
+_LEAD_OF_WORD = {lead.lower(): lead for lead in LEADS}
+_EIGHT = "I II V1 V2 V3 V4 V5 V6"
+# As earlier models know them.
+_ALIASES = {
+    "late_lateral": "late_i_v6",
+    "q_inferior": "q_ms_iii_avf",
+    "q_anterior": "q_ms_v2_v3",
+    "q_lateral": "q_ms_i_v5_v6",
+    "early_inferior": "at_30_mv_ii_iii_avf",
+    "early_anterior": "at_30_mv_v2_v3_v4",
+    "r_inferior": "first_r_mv_ii_avf",
+    "r_septal": "first_r_mv_v1_v2",
+    "r_anterior": "first_r_mv_v3_v4",
+    "st_anterior": "st_mv_v2_v3",
+    "st_inferior": "st_mv_iii_avf",
+    "st_lateral": "st_mv_i_v5_v6",
+    "t_inferior": "t_by_rate_ii_avf",
+    "t_anterior": "t_by_rate_v2_v3_v4",
+    "t_lateral": "t_by_rate_i_v5_v6",
+}
 
 
-def spike_sharpness(beat: MedianBeat) -> float:
-    """Return the sharpest corner at the QRS onset over that in the rest of the complex.
+class Reader:
+    """Reads the signs of one beat, taking each measure once."""
 
-    A pacemaker's spike makes it well above 1; a conducted complex starts gently.
-    """
+    def __init__(self, beat: MedianBeat) -> None:
+        self.beat = beat
+        self._taken: dict[str, Floats] = {}
 
-    def sharpest(start_ms: float, end_ms: float) -> float:
-        stretches = np.array([beat.between(lead, start_ms, end_ms) for lead in beat.leads])
-        corners = np.abs(stretches[:, 4:] + stretches[:, :-4] - 2 * stretches[:, 2:-2])
-        return float(corners.max(axis=1) @ scales)
-
-    scales = np.array([1 / np.ptp(_qrs(beat, lead)) for lead in beat.leads])
-    return sharpest(-30, 24) / max(sharpest(24, max(beat.qrs_ms, 60)), 1e-9)
-
-
-def _stretch(beat: MedianBeat, lead: str, start_ms: float, end_ms: float) -> Floats:
-    if lead not in LIMB_WEIGHTS:
-        return beat.between(lead, start_ms, end_ms)
-    a, b = LIMB_WEIGHTS[lead]
-    return a * beat.between("I", start_ms, end_ms) + b * beat.between("II", start_ms, end_ms)
-
-
-def _qrs(beat: MedianBeat, lead: str) -> Floats:
-    return beat.between(lead, 0, beat.qrs_ms)
-
-
-def _late_share(beat: MedianBeat, lead: str) -> float:
-    """The blocked ventricle depolarises last, so the end of the complex points towards it."""
-    late = beat.between(lead, 0.55 * beat.qrs_ms, 0.85 * beat.qrs_ms)
-    return float(100 * late.mean() / np.ptp(_qrs(beat, lead)))
-
-
-def _middle_share(beat: MedianBeat, lead: str) -> float:
-    middle = beat.between(lead, 0.25 * beat.qrs_ms, 0.65 * beat.qrs_ms)
-    return float(100 * middle.mean() / np.ptp(_qrs(beat, lead)))
-
-
-def _stroke_ms(beat: MedianBeat, lead: str) -> float:
-    """The time to cross the complex's height at its steepest slope. RBBB keeps a sharp start."""
-    qrs = beat.between(lead, 0, max(beat.qrs_ms, 60))
-    return float(10 * np.ptp(qrs) / np.abs(qrs[5:] - qrs[:-5]).max())
-
-
-def _early_level(beat: MedianBeat, lead: str) -> float:
-    """A normal q wave is over by this time, and a pathological one is not."""
-    return float(_stretch(beat, lead, 24, 40).mean())
-
-
-def _q_ms(beat: MedianBeat, lead: str) -> float:
-    """The time below the baseline before the first R wave; a QS complex counts as 60 ms."""
-    start = _stretch(beat, lead, 0, 58)
-    before_r = np.cumsum(start > _LEAST_R_MV) == 0
-    return float(2 * np.sum(before_r & (start < -_LEAST_Q_MV)))
-
-
-def _early_r(beat: MedianBeat, lead: str) -> float:
-    return float(_stretch(beat, lead, 0, 50).max())
-
-
-def _st_level(beat: MedianBeat, lead: str) -> float:
-    return float(_stretch(beat, lead, beat.qrs_ms + 40, beat.qrs_ms + 60).mean())
-
-
-def _t_height(beat: MedianBeat, lead: str) -> float:
-    """The upward less the downward phase, which needs no T wave to be found."""
-    end_ms = beat.qrs_ms + 400 * np.sqrt(min(beat.rr_ms, 1500) / 1000) - 90
-    wave = _stretch(beat, lead, beat.qrs_ms + 70, end_ms)
-    return float(max(wave.max(), 0) + min(wave.min(), 0))
+    def __call__(self, measure: str, *leads: str) -> list[float]:
+        """Return a measure in some leads."""
+        if measure not in self._taken:
+            self._taken[measure] = MEASURES[measure].read(self.beat)
+        return [float(self._taken[measure][self.beat.rows[lead]]) for lead in leads]
 
 
 @dataclass(frozen=True)
-class Measurement:
-    """One input of the findings' rules: the mean over some leads of what `of_lead` reads."""
+class Sign:
+    """A number that rules may read."""
 
-    leads: tuple[str, ...]
-    of_lead: Callable[[MedianBeat, str], float]
-
-    def of(self, beat: MedianBeat) -> float:
-        """Measure a beat. With no leads named, any one serves."""
-        leads = self.leads or (next(iter(beat.leads)),)
-        return sum(self.of_lead(beat, lead) for lead in leads) / len(leads)
+    words: str
+    unit: str  # none, if it is true or false
+    wave: str  # where to look for it, as in `Measure`; or "pr"
+    leads: tuple[str, ...]  # none, if any will do
+    read: Callable[[Reader], float]
+    needs_mv: bool = False
+    measure: str = ""
+    extreme: str = ""  # "least" or "most"
 
     @property
     def needs(self) -> set[str]:
         """The recorded leads that it is computed from."""
-        return {
-            n for lead in self.leads for n in (("I", "II") if lead in LIMB_WEIGHTS else (lead,))
-        }
+        derived = LIMB_WEIGHTS.keys() & self.leads
+        return set(self.leads) - derived | ({"I", "II"} if derived else set())
+
+    def seen_in(self, reader: Reader) -> tuple[str, ...]:
+        """Return the leads that give it its value."""
+        if not self.extreme:
+            return self.leads
+        return (self.leads[reader(self.measure, *self.leads).index(self.read(reader))],)
 
 
-def _in(leads: str, of_lead: Callable[[MedianBeat, str], float]) -> Measurement:
-    return Measurement(tuple(leads.split()), of_lead)
+def _of_beat(
+    words: str, unit: str, wave: str, read: Callable[[MedianBeat], float], leads: str = ""
+) -> Sign:
+    # Angles compare leads, whose gains must then be true.
+    return Sign(words, unit, wave, tuple(leads.split()), lambda r: read(r.beat), unit == "°")
 
 
-MEASUREMENTS = {
-    "qrs_ms": _in("", lambda beat, _: beat.qrs_ms),
-    "middle_v1": _in("V1", _middle_share),
-    "late_v1": _in("V1", _late_share),
-    "late_i": _in("I", _late_share),
-    "late_ii": _in("II", _late_share),
-    "late_lateral": _in("I V6", _late_share),
-    "stroke_ii": _in("II", _stroke_ms),
-    "q_inferior": _in("III aVF", _q_ms),
-    "q_anterior": _in("V2 V3", _q_ms),
-    "q_lateral": _in("I V5 V6", _q_ms),
-    "early_inferior": _in("II III aVF", _early_level),
-    "early_anterior": _in("V2 V3 V4", _early_level),
-    "r_inferior": _in("II aVF", _early_r),
-    "r_septal": _in("V1 V2", _early_r),
-    "r_anterior": _in("V3 V4", _early_r),
-    "st_anterior": _in("V2 V3", _st_level),
-    "st_inferior": _in("III aVF", _st_level),
-    "st_lateral": _in("I V5 V6", _st_level),
-    "t_inferior": _in("II aVF", _t_height),
-    "t_anterior": _in("V2 V3 V4", _t_height),
-    "t_lateral": _in("I V5 V6", _t_height),
+def _voltage(words: str, s_leads: str, r_leads: str) -> Sign:
+    """The deepest S wave of some leads, plus the tallest R wave of others."""
+    s, r = s_leads.split(), r_leads.split()
+
+    def read(reader: Reader) -> float:
+        return max(reader("s_mv", *s)) + max(reader("r_mv", *r))
+
+    return Sign(words, "mV", "qrs", (*s, *r), read, needs_mv=True)
+
+
+_OVERALL = {
+    "rate": _of_beat("heart rate", "/min", "", lambda beat: 60_000 / beat.rr_ms),
+    "no_p_wave": _of_beat("no P wave precedes the beats", "", "", lambda b: float(not b.p_ms)),
+    # Without a P wave these are 0, which is never long.
+    "pr_ms": _of_beat("PR interval", "ms", "pr", lambda b: -b.p_ms[0] if b.p_ms else 0),
+    "pr_segment_ms": _of_beat("PR segment", "ms", "pr", lambda b: -b.p_ms[1] if b.p_ms else 0),
+    "qrs_ms": _of_beat("QRS duration", "ms", "", lambda beat: beat.qrs_ms),
+    "qtc_ms": _of_beat("QTc", "ms", "", overall.qtc_ms),
+    "qrs_axis": _of_beat("QRS axis", "°", "qrs", overall.qrs_axis, "I aVF"),
+    "qrs_t_angle": _of_beat("spatial QRS-T angle", "°", "", overall.qrs_t_angle, _EIGHT),
+    "i_like_v6": _of_beat("likeness of I to V6", "%", "qrs", overall.i_like_v6, "I V6"),
+    "sokolow_lyon_mv": _voltage("Sokolow-Lyon voltage (S in V1 + R in V5/V6)", "V1", "V5 V6"),
+    "cornell_mv": _voltage("Cornell voltage (S in V3 + R in aVL)", "V3", "aVL"),
+    "gubner_mv": _voltage("Gubner voltage (S in III + R in I)", "III", "I"),
+    "chest_mv": _voltage("deepest S in V1-V3 + tallest R in V5/V6", "V1 V2 V3", "V5 V6"),
 }
 
 
+@cache
+def sign_named(name: str) -> Sign | None:
+    """Return the sign that a name stands for, or None if this version does not measure it."""
+    if name in _OVERALL:
+        return _OVERALL[name]
+    words = _ALIASES.get(name, name).split("_")
+    extreme = words.pop(0) if words[0] in ("least", "most") else ""
+    leads: tuple[str, ...] = ()
+    while words and words[-1] in _LEAD_OF_WORD:
+        leads = (_LEAD_OF_WORD[words.pop()], *leads)
+    measure = MEASURES.get(key := "_".join(words))
+    if measure is None or not leads:
+        return None
+
+    def read(reader: Reader) -> float:
+        values = reader(key, *leads)
+        return {"least": min(values), "most": max(values), "": sum(values) / len(values)}[extreme]
+
+    return Sign(
+        measure.words, measure.unit, measure.wave, leads, read, measure.needs_mv, key, extreme
+    )
+
+
 def read_signs(beat: MedianBeat, names: Iterable[str]) -> dict[str, float]:
-    """Return the named `MEASUREMENTS` of a beat that has the leads they need."""
-    return {name: MEASUREMENTS[name].of(beat) for name in names}
+    """Return some signs of a beat, with NaN for those whose leads it lacks."""
+    reader, usable = Reader(beat), set(beat.usable)
+    signs = {name: sign_named(name) for name in names}
+    return {
+        name: sign.read(reader) if sign and sign.needs <= usable else np.nan
+        for name, sign in signs.items()
+    }

@@ -11,7 +11,8 @@ from ecgcore.io.samples import Samples
 
 # Enough that a recording of mostly ectopic beats still offers a few dozen conducted ones.
 _MOST_BEATS = 256
-_BEFORE_S, _AFTER_S = 0.3, 0.6
+# Room for the longest PR and QT intervals. A beat at either end needs only the usual ones.
+_SPAN_S, _LEAST_SPAN_S = (-0.52, 0.72), (-0.3, 0.6)
 # The baseline is the median of this stretch before a beat's mark, which is mostly PR segment.
 _BASELINE_S = np.linspace(-0.14, -0.06, 9)
 
@@ -22,6 +23,7 @@ class Excerpts:
 
     fs: float
     rows: Ints  # which beats they are
+    marks: Ints  # and where, in samples
     intervals: Ints  # from each to the next beat, in samples
     offsets: Ints  # of their samples from the beat's mark
     leads: dict[str, Floats]  # as (beats, samples)
@@ -29,13 +31,14 @@ class Excerpts:
 
 def cut_excerpts(leads: Mapping[str, Samples], fs: float, beats: Ints) -> Excerpts:
     """Cut out the beats, or a sample of them, so that the cost does not grow with the recording."""
-    offsets = np.arange(-round(_BEFORE_S * fs), round(_AFTER_S * fs) + 1)
+    offsets = np.arange(round(_SPAN_S[0] * fs), round(_SPAN_S[1] * fs) + 1)
+    first, last = (beats + round(time * fs) for time in _LEAST_SPAN_S)
     length = min(map(len, leads.values()), default=0)
-    whole = np.flatnonzero((beats + offsets[0] >= 0) & (beats + offsets[-1] < length))
+    whole = np.flatnonzero((first >= 0) & (last < length))
     rows = np.unique(spread(whole, _MOST_BEATS))
     marks, following = beats[rows], beats[np.minimum(rows + 1, len(beats) - 1)]
     cut = {name: _cut(lead, fs, marks, following, offsets) for name, lead in leads.items()}
-    return Excerpts(fs, rows, following - marks, offsets, cut)
+    return Excerpts(fs, rows, marks, following - marks, offsets, cut)
 
 
 def spread(rows: Ints, most: int) -> Ints:
@@ -54,7 +57,7 @@ def small_median(values: Floats) -> Floats:
 def _cut(lead: Samples, fs: float, marks: Ints, following: Ints, offsets: Ints) -> Floats:
     """Cut out beats, less a baseline that runs straight to the following beat's."""
     before = np.round(_BASELINE_S * fs).astype(np.int64)
-    beats = gather(lead, marks[:, None] + offsets)
+    beats = gather(lead, (marks[:, None] + offsets).clip(0, len(lead) - 1))
     with np.errstate(invalid="ignore", over="ignore"):
         own = small_median(beats[:, before - offsets[0]])
         next_ = small_median(gather(lead, following[:, None] + before))

@@ -1,135 +1,145 @@
-"""Bundle branch block and infarction: clinical criteria weighted on ptb-xl and ludb."""
+"""The findings of a resting ECG: short rules fitted to ptb-xl."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ecgcore._errors import InputError
 from ecgcore._model import Model
-from ecgcore._types import Bools, Floats, Ints
+from ecgcore._progress import track
+from ecgcore._rules import probability
+from ecgcore.datasets.chapman import list_chapman
+from ecgcore.datasets.ptbxl import list_ptbxl
 from ecgcore.evaluation import Evaluation
-from ecgcore.evaluation.metrics import percent, with_interval
-from ecgcore.recipes.findings.cases import FORMS, LIMITS, WHOLE, holter_cases, resting_cases
-from ecgcore.recipes.findings.criteria import CRITERIA, LEAD_II_CRITERIA, Criteria
+from ecgcore.interpret.findings import BEAT_FINDINGS, WALLS, name_walls
+from ecgcore.recipes.findings.bases import OTHER_CLASSES, SHIPPED
+from ecgcore.recipes.findings.boundaries import boundary_errors, score_boundaries
+from ecgcore.recipes.findings.cases import FORMS, LIMITS, holter_cases, resting_cases
+from ecgcore.recipes.findings.fitting import WHOLE, log_odds
+from ecgcore.recipes.findings.scoring import calibration, cross_validate, summarise
 
-_FOLDS = 10
+_Odds = dict[str, "pd.Series[float]"]  # by the name of a base
+_MAIN = [base for base in SHIPPED if base.finding in BEAT_FINDINGS and base.form == WHOLE]
+_CLASSES = ("normal", "infarction", "st_t", "conduction", "hypertrophy")
 _NOTES = [
-    "ptb-xl and ludb: cross-validation over patients, which fits the rules' points afresh. The "
-    "rules and their thresholds were written with these records in view.",
-    "mitdb: the model as it is, on 30 s strips of one lead; nothing was fitted to them.",
-    "Se and Sp are at a probability of 0.5. A record given no finding counts as probability 0.",
-    "Records recognised as paced are given no finding.",
-    "Lead II (MLII) is scored for comparison only: analyze gives no finding from it.",
+    "ptb-xl: ten-fold cross-validation over patients, which fits every base afresh. The candidate "
+    "signs and the written rules were chosen with the same records in view.",
+    "chapman and mitdb: the model as it is; nothing was fitted to them.",
+    "F1, Se and Sp are at a probability of 0.5. A record given no finding counts as probability 0.",
 ]
 
 
 def train(data: Path) -> Model:
-    """Weight each finding's criteria."""
-    return fit(resting_cases(data, sorted({_form(criteria) for criteria in CRITERIA})))
+    """Fit each finding's rules."""
+    return fit(resting_cases(list_ptbxl(data), sorted({base.form for base in SHIPPED})))
 
 
 def evaluate(data: Path, model: Model | None) -> Evaluation:
-    """Cross-validate the recipe on ptb-xl and ludb, and score the model on mitdb."""
-    holter = holter_cases(data)
-    return score(resting_cases(data, list(FORMS)), holter, model or Model.shipped("findings"))
+    """Cross-validate the recipe on ptb-xl, and score the model on chapman, mitdb and ludb."""
+    ptbxl, chapman, holter = list_ptbxl(data), list_chapman(data), holter_cases(data)
+    tables = {"Boundaries on ludb, in ms": score_boundaries(boundary_errors(data))}
+    tables |= cross_validated(resting_cases(ptbxl, FORMS))
+    tables |= transferred(
+        resting_cases(chapman, [WHOLE]), holter, model or Model.shipped("findings")
+    )
+    return Evaluation("Findings", tables, _NOTES)
 
 
 def fit(cases: pd.DataFrame) -> Model:
     """Return the model for a table of `resting_cases`."""
-    systems, baselines, counts = {}, {}, {}
-    for criteria in CRITERIA:
-        rows = _rows(cases, criteria, _form(criteria)).dropna(subset=criteria.inputs)
-        present = rows[criteria.finding].to_numpy()
-        if present.all() or not present.any():
-            raise InputError(
-                f"the data needs records with and without {criteria.finding}; "
-                "complete it with: ecgcore download ptb-xl"
-            )
-        systems[criteria.name] = criteria.system(_weights(criteria, rows))
-        # Explanations measure each sign from the typical record without the finding.
-        baselines[criteria.name] = rows.loc[~present, criteria.inputs].median().round(2).to_numpy()
-        counts[criteria.name] = {"records": len(rows), "with it": int(present.sum())}
-    return Model("findings", systems, baselines, {"data": "ptb-xl and ludb", "cases": counts})
+    systems = {base.name: base.fit(cases) for base in SHIPPED}
+    return Model(
+        "findings", systems, about={"data": "ptb-xl", "patients": cases["patient"].nunique()}
+    )
 
 
-def score(cases: pd.DataFrame, holter: pd.DataFrame, model: Model) -> Evaluation:
-    """Return the scores for tables of `resting_cases` and `holter_cases`."""
-    resting, limits, strips = {}, {}, {}
-    for criteria in (*CRITERIA, *LEAD_II_CRITERIA):
-        name, finding = criteria.name, criteria.finding
-        rows = cross_validate(cases, criteria, _form(criteria))
-        resting[name] = summarise(rows, finding)
-        if finding == "infarction":
-            name += ", against normal"
-            resting[name] = summarise(rows[rows[finding] | rows["normal"]], finding)
-        if _form(criteria) == WHOLE:
-            for limit in LIMITS:
-                rows = cross_validate(cases, criteria, limit)
-                rows = rows[rows[finding] | rows["normal"]] if finding == "infarction" else rows
-                limits[f"{name}, {limit}"] = summarise(rows, finding)
-            continue
-        system = model.systems.get(name) or criteria.system(
-            _weights(criteria, _rows(cases, criteria, criteria.leads))
+def cross_validated(cases: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return the scores of the recipe on a table of `resting_cases`."""
+    bases = (*SHIPPED, *OTHER_CLASSES)
+    odds = _unless_swapped(
+        {base.name: cross_validate(cases, base) for base in track(bases, "fitting")}
+    )
+    forms = {str(form): rows for form, rows in cases[~cases["swapped_arms"]].groupby("form")}
+    scores = {
+        base.name: summarise(
+            cases[cases["form"] == base.form]
+            if base.finding == "swapped_arms"
+            else forms[base.form],
+            base.finding,
+            odds[base.name],
         )
-        for half, rows in holter[holter["form"] == criteria.leads].groupby("database"):
-            scored = rows.assign(log_odds=system.evaluate(rows[list(system.input_names)]))
-            strips[f"{name}, {half}"] = summarise(scored, finding)
-    tables = {
-        "ptb-xl and ludb (infarction: ptb-xl), against all other records": resting,
-        "At the shortest length and the lowest rate": limits,
-        "mitdb, one lead": strips,
+        for base in bases
     }
-    frames = {title: pd.DataFrame.from_dict(rows, orient="index") for title, rows in tables.items()}
-    return Evaluation("Findings", frames, _NOTES)
-
-
-def cross_validate(cases: pd.DataFrame, criteria: Criteria, form: str) -> pd.DataFrame:
-    """Return the cases of one form, with the "log_odds" from weights fitted to other patients."""
-    fold_of = {patient: i % _FOLDS for i, patient in enumerate(sorted(set(cases["patient"])))}
-    training = _rows(cases, criteria, _form(criteria)).dropna(subset=criteria.inputs)
-    degrees, present = criteria.degrees(training), training[criteria.finding].to_numpy()
-    others = training["patient"].map(fold_of).to_numpy() != np.arange(_FOLDS)[:, None]
-    weights = np.array([criteria.fit(degrees[kept], present[kept]) for kept in others])
-    rows = _rows(cases, criteria, form)
-    own_weights = weights[rows["patient"].map(fold_of).to_numpy()]
-    return rows.assign(log_odds=(criteria.degrees(rows) * own_weights).sum(axis=1))
-
-
-def summarise(rows: pd.DataFrame, finding: str) -> dict[str, float]:
-    """Return the AUC of "log_odds" with its interval over patients, and Se and Sp."""
-    present: Bools = rows[finding].to_numpy()
-    log_odds: Floats = rows["log_odds"].fillna(-np.inf).to_numpy()
-    ranks = np.unique(log_odds, return_inverse=True)[1]
-
-    def auc(patients: list[Ints]) -> float:
-        drawn = np.concatenate(patients)
-        cases = np.bincount(ranks[drawn], present[drawn])
-        others = np.bincount(ranks[drawn]) - cases
-        return percent(cases @ (np.cumsum(others) - others / 2), cases.sum() * others.sum()) / 100
-
-    by_patient = [np.asarray(i, np.int64) for i in rows.groupby("patient").indices.values()]
-    area = with_interval(by_patient, auc, digits=3)
+    scores["av_block_1 from I"] = summarise(forms["I"], "av_block_1", odds[_MAIN[0].name])
+    limits = {
+        f"{base.finding}, {limit}": summarise(forms[limit], base.finding, odds[base.name])
+        for limit in LIMITS
+        if limit in forms
+        for base in _MAIN
+    }
+    classes = pd.DataFrame(
+        {"AUC": {name: scores[f"{name} from {WHOLE}"]["AUC"] for name in _CLASSES}}
+    )
+    classes.loc["mean"] = classes.mean().round(3)
+    whole = forms[WHOLE]
+    chances = np.concatenate(
+        [probability(np.asarray(odds[base.name][whole.index])) for base in _MAIN]
+    )
+    present = np.concatenate([whole[base.taught_by or base.finding] for base in _MAIN])
     return {
-        "AUC": area.pop("value"),
-        **area,
-        "with it": rows.loc[present, "patient"].nunique(),
-        "Se": round(percent((log_odds[present] >= 0).sum(), present.sum()), 1),
-        "Sp": round(percent((log_odds[~present] < 0).sum(), (~present).sum()), 1),
-        "not given": int(np.isinf(log_odds).sum()),
+        "ptb-xl, against all other records": _table(scores),
+        "ptb-xl, at the shortest length and the lowest rate": _table(limits),
+        "ptb-xl's five classes": classes,
+        "Calibration, over all findings": calibration(chances, present),
+        "The wall of an infarction that is found": _score_walls(whole, odds),
     }
 
 
-def _form(criteria: Criteria) -> str:
-    return criteria.leads if criteria.leads in FORMS else WHOLE
+def transferred(
+    chapman: pd.DataFrame, holter: pd.DataFrame, model: Model
+) -> dict[str, pd.DataFrame]:
+    """Return a model's scores on tables of `resting_cases` and `holter_cases`."""
+
+    def applied(rows: pd.DataFrame) -> _Odds:
+        return {n: pd.Series(log_odds(s, rows), rows.index) for n, s in model.systems.items()}
+
+    chapman = chapman[~chapman["swapped_arms"]]
+    odds, holter_odds = _unless_swapped(applied(chapman)), applied(holter)
+    resting = {
+        base.finding: summarise(chapman, base.finding, odds[base.name])
+        for base in _MAIN
+        if base.name in odds and chapman[base.finding].any()
+    }
+    strips = {
+        f"{block}, {half}": summarise(rows, block, holter_odds[f"{block} from V1"])
+        for block in ("lbbb", "rbbb")
+        for half, rows in holter.groupby("database")
+    }
+    return {"chapman": _table(resting), "mitdb, 30 s strips of V1": _table(strips)}
 
 
-def _rows(cases: pd.DataFrame, criteria: Criteria, form: str) -> pd.DataFrame:
-    rows = cases[cases["form"] == form]
-    # ludb scales every lead to 1 mV, which leaves the blocks' shapes but not infarction's heights.
-    return rows[rows["database"] == "ptb-xl"] if criteria.finding == "infarction" else rows
+def _unless_swapped(odds: _Odds) -> _Odds:
+    """Withhold what `analyze` would, where the arms seem to be swapped."""
+    swaps = [own for name, own in odds.items() if name.startswith("swapped_arms")]
+    if not swaps:
+        return odds
+    swapped = pd.concat(swaps, axis=1).bfill(axis=1).iloc[:, 0] >= 0
+    either_way = ("swapped_arms", "av_block_1")
+    return {n: own if n.startswith(either_way) else own.mask(swapped) for n, own in odds.items()}
 
 
-def _weights(criteria: Criteria, rows: pd.DataFrame) -> Floats:
-    measured = rows.dropna(subset=criteria.inputs)
-    return criteria.fit(criteria.degrees(measured), measured[criteria.finding].to_numpy())
+def _score_walls(rows: pd.DataFrame, odds: _Odds) -> pd.DataFrame:
+    found = rows[rows["infarction"] & (odds[f"infarction from {WHOLE}"][rows.index] >= 0)]
+    chances = [
+        {w: float(probability(odds[f"{w} from {WHOLE}"][i])) for w in WALLS} for i in found.index
+    ]
+    named = pd.DataFrame([{w: w in name_walls(own) for w in WALLS} for own in chances], found.index)
+    truth = found[list(WALLS)]
+    hits = 100 * (named & truth).sum()
+    return pd.DataFrame(
+        {"with it": truth.sum(), "Se": hits / truth.sum(), "+P": hits / named.sum()}
+    ).round(1)
+
+
+def _table(scores: dict[str, dict[str, float]]) -> pd.DataFrame:
+    return pd.DataFrame.from_dict(scores, orient="index")

@@ -1,28 +1,35 @@
 """Diagnosed recordings, measured as `analyze` measures them, in each form that is validated."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from ecgcore._model import Model
+from ecgcore._model import Model, models_with
 from ecgcore._progress import track
 from ecgcore._types import Ints, Strings
+from ecgcore.analysis.source import as_record
 from ecgcore.datasets.annotated import DS1, DS2, load_database
-from ecgcore.datasets.ludb import list_ludb
-from ecgcore.datasets.ptbxl import list_ptbxl
+from ecgcore.datasets.ptbxl import Diagnosed
 from ecgcore.features.leads import standard_leads
-from ecgcore.interpret.findings import BEAT_FINDINGS, MIN_DURATION_S, MIN_FS_HZ, typical_beat
-from ecgcore.interpret.labels import label_beats
-from ecgcore.interpret.signs import MEASUREMENTS, read_signs
-from ecgcore.interpret.verdict import Verdict
+from ecgcore.interpret.findings import MIN_DURATION_S, MIN_FS_HZ, Resting, doubt_amplitudes
+from ecgcore.interpret.median_beat import MedianBeat
+from ecgcore.interpret.reading import interpret
+from ecgcore.interpret.signs import read_signs, sign_named
 from ecgcore.io import Record, read
 from ecgcore.measure.recording import measure
+from ecgcore.recipes.findings.bases import OTHER_CLASSES, SHIPPED
+from ecgcore.recipes.findings.fitting import WHOLE
 
-WHOLE = "12 leads"
-_SINGLE_LEADS = ("V1", "I", "II")
+_BASES = (*SHIPPED, *OTHER_CLASSES)
+_DIAGNOSES = sorted({base.finding for base in _BASES} - {"swapped_arms"} | {"long_pr", "irbbb"})
+_SIGNS = sorted({name for base in _BASES for name in base.inputs})
+_SIGNS_OF_SWAP = [name for b in SHIPPED if b.finding == "swapped_arms" for name in b.inputs]
+# The odds of swapped arms that the rules assume before they have seen a recording.
+_SWAPPED_SHARE = 0.02
+_COMPLETE_BLOCK_MS = 120
+_SINGLE_LEADS = ("V1", "I")
 _STRIP_S = 30
 _STRIPS_APART_S = 180
 _BLOCK_OF_SYMBOL = {"L": "lbbb", "R": "rbbb"}
@@ -48,22 +55,39 @@ LIMITS = {f"first {MIN_DURATION_S:g} s": _shortest, f"at {MIN_FS_HZ:g} Hz": _slo
 FORMS = {WHOLE: lambda record: record, **{lead: _only(lead) for lead in _SINGLE_LEADS}, **LIMITS}
 
 
-def resting_cases(data: Path, forms: list[str]) -> pd.DataFrame:
-    """Measure ptb-xl and ludb: a row per record and form, with NaN where no finding is given."""
+def resting_cases(records: list[Diagnosed], forms: Iterable[str]) -> pd.DataFrame:
+    """Measure records: a row per record and form, with NaN for what would not be read.
+
+    Each row has a twin whose lead I is inverted, marked as "swapped_arms".
+    """
     rows = []
-    for case in track([*list_ptbxl(data), *list_ludb(data)], "measuring"):
+    for case in track(records, "measuring"):
         record = _standard(read(case.path), "II")
-        truth = {name: name in case.diagnoses for name in (*BEAT_FINDINGS, "normal")}
-        about = {"patient": case.patient, "database": case.patient.partition("/")[0], **truth}
-        rows += [{**about, "form": form, **_measure(FORMS[form](record))} for form in forms]
-    return pd.DataFrame(rows)
+        about = {"patient": case.patient, **{name: name in case.diagnoses for name in _DIAGNOSES}}
+        for form in forms:
+            beat, calibrated = _readable_beat(FORMS[form](record)), record.calibrated
+            row = {**about, "form": form, "swapped_arms": False, "weight": 1.0}
+            rows.append(row | _signs(beat, calibrated, _SIGNS))
+            if beat and "I" in beat.leads:
+                swapped = replace(beat, leads=beat.leads | {"I": -beat.leads["I"]})
+                row |= {"swapped_arms": True, "weight": _SWAPPED_SHARE}
+                rows.append(row | _signs(swapped, calibrated, _SIGNS_OF_SWAP))
+    cases = pd.DataFrame(
+        rows, columns=["patient", "form", "weight", "swapped_arms", *_DIAGNOSES, *_SIGNS]
+    )
+    # PTB-XL calls many a block incomplete whose QRS is as wide as those that it calls complete.
+    wide = cases["irbbb"] & (cases["qrs_ms"] >= _COMPLETE_BLOCK_MS)
+    return cases.assign(wide_rbbb=cases["rbbb"] | wide)
 
 
 def holter_cases(data: Path) -> pd.DataFrame:
-    """Measure strips of mitdb's leads alone, in which all conducted beats are of one kind."""
+    """Measure strips of mitdb's V1 alone, in which all conducted beats are of one kind."""
     rows = []
     for held in track(load_database(data, "mitdb", DS1 + DS2), "measuring mitdb"):
-        record = _standard(held.record, "II")
+        record = _standard(held.record, "V1")
+        if record.lead != "V1":
+            continue
+        record = FORMS["V1"](record)
         for start, end, kind in _strips(held.beats, held.symbols, record):
             about = {
                 "patient": held.patient,
@@ -71,8 +95,7 @@ def holter_cases(data: Path) -> pd.DataFrame:
                 **{block: kind == symbol for symbol, block in _BLOCK_OF_SYMBOL.items()},
             }
             strip = _cut(record, start, end)
-            leads = (lead for lead in _SINGLE_LEADS if lead in record.leads)
-            rows += [{**about, "form": lead, **_measure(FORMS[lead](strip))} for lead in leads]
+            rows.append(about | _signs(_readable_beat(strip), strip.calibrated, _SIGNS))
     return pd.DataFrame(rows)
 
 
@@ -93,11 +116,20 @@ def _cut(record: Record, start: int, end: int) -> Record:
     return replace(record, leads={name: x[start:end] for name, x in record.leads.items()})
 
 
-def _measure(record: Record) -> dict[str, float]:
-    measured = measure(record)
-    beat = typical_beat(measured, label_beats(measured.features, Model.shipped("beats"))["label"])
-    values = dict.fromkeys(MEASUREMENTS, np.nan)
-    if isinstance(beat, Verdict):
-        return values
-    possible = (name for name, wanted in MEASUREMENTS.items() if wanted.needs <= set(beat.leads))
-    return values | read_signs(beat, possible)
+def read_resting(record: Record) -> Resting:
+    """Return a record's median beat, as `analyze` takes it, without judging it."""
+    models = models_with(None) | {"findings": Model("findings")}
+    return interpret(measure(as_record(record, None, None)), models).resting
+
+
+def _readable_beat(record: Record) -> MedianBeat | None:
+    resting = read_resting(record)
+    return None if resting.verdicts["lbbb"].basis == "paced" else resting.beat
+
+
+def _signs(beat: MedianBeat | None, calibrated: bool, names: list[str]) -> dict[str, float]:
+    if beat is None:
+        return {}
+    if doubt_amplitudes(beat, calibrated):
+        names = [name for name in names if (sign := sign_named(name)) and not sign.needs_mv]
+    return read_signs(beat, names)
