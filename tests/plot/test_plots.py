@@ -55,6 +55,7 @@ CALLS = {
     "strip": (replace(ECG.record, name=ODD),),
     "surface": (fan(),),
     "training_error": ([3, 2, 1],),
+    "twelve_lead": (ecgcore.Record({"v1": ECG.signal}, ECG.fs, "v1", name=ODD),),
     "wavelet_levels": (ECG.signal, ECG.fs),
 }
 
@@ -69,6 +70,16 @@ def test_a_plot_draws_on_the_axes_given_and_leaves_the_rest_alone(name):
     assert not other.has_data()
     assert plt.get_fignums() == [figure.number]
     assert dict(plt.rcParams) == settings
+
+
+def test_the_twelve_lead_sheet_is_true_to_scale():
+    record = ecgcore.Record({"I": ECG.signal, "II": ECG.signal}, ECG.fs, "II", calibrated=True)
+    ax = plot.twelve_lead(record)
+    corners = ax.transData.transform(ax.lines[0].get_xydata())
+    assert np.ptp(corners, axis=0) * 25.4 / ax.figure.dpi == pytest.approx([7, 10])
+    assert {"aVF", "V1 (not recorded)"} <= set(texts(ax))
+    with pytest.raises(InputError, match="named as one of the twelve"):
+        plot.twelve_lead(ECG.record)
 
 
 def test_a_strip_labels_each_beat_at_its_time_on_square_paper(result):

@@ -31,12 +31,12 @@ def test_every_class_and_kind_has_a_colour():
     assert set(style.CLASS_COLOURS) == set(LABELS)
 
 
-def test_a_strip_puts_a_sample_where_the_paper_says():
+def test_a_strip_puts_a_sample_where_the_paper_says(result):
     signal = np.zeros(7200)
     signal[360 * 7] = 1.0
     record = replace(ECG.record, leads={"ECG": signal})
     beats = pd.DataFrame({"time": [7.0], "label": ["V"]})
-    drawn = strip(record, beats, 5, "strip")
+    drawn = strip(replace(result, record=record, beats=beats), 5, "strip")
     path = re.search(r'd="([^"]+)"[^>]+class="trace"', drawn)[1]
     x, y = np.array(re.findall(r"([\d.]+) ([\d.]+)", path), dtype=float).T
     # Twenty units to a large square: 2 s are ten squares, and 1 mV is two.

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ecgcore.plot.short_rules import rules
     from ecgcore.plot.stages import baseline, qrs_stages, wavelet_levels
     from ecgcore.plot.systems import memberships, rule_firing, surface
+    from ecgcore.plot.twelve import twelve_lead
 
 __all__ = [
     "baseline",
@@ -26,6 +27,7 @@ __all__ = [
     "strip",
     "surface",
     "training_error",
+    "twelve_lead",
     "wavelet_levels",
 ]
 
@@ -35,6 +37,7 @@ __getattr__, __dir__ = lazy_exports(
     {
         "rules": "short_rules",
         "strip": "paper",
+        "twelve_lead": "twelve",
         **dict.fromkeys(["confusion", "outputs", "training_error"], "scores"),
         **dict.fromkeys(["baseline", "qrs_stages", "wavelet_levels"], "stages"),
         **dict.fromkeys(["memberships", "rule_firing", "surface"], "systems"),

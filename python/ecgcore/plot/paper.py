@@ -5,12 +5,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from ecgcore._errors import InputError
 from ecgcore.analysis.result import Analysis
+from ecgcore.explain.wording import lead_words
 from ecgcore.io import Record
 from ecgcore.io.samples import samples_of
 from ecgcore.plot import axes, style
 from ecgcore.plot.geometry import SQUARE_S, Paper, beats_between, thinned, wave_spans
+from ecgcore.plot.leads import record_of
 
 _SQUARES_HIGH = (8, 13)
 # Beyond these lengths the detail would run together.
@@ -45,11 +46,7 @@ def strip(
     >>> strip(result, start=10, duration=6).get_xlim() == (10, 16)
     True
     """
-    record = source.record if isinstance(source, Analysis) else source
-    if not isinstance(record, Record):
-        raise InputError(
-            "there is no signal to draw; give a Record, or an Analysis straight from analyze"
-        )
+    record = record_of(source)
     first, stop = axes.stretch(len(samples_of(record)), record.fs, start, duration)
     end = stop / record.fs
     on_paper = end - start <= _PAPER_S
@@ -70,7 +67,7 @@ def strip(
         _label_beats(ax, beats, lettered=on_paper)
         if waves and end - start <= _WAVES_S:
             _mark_waves(ax, record, beats_between(source.beats, start - 1, end + 1))
-    title = ", ".join(filter(None, [record.name, f"lead {record.lead}"]))
+    title = ", ".join(filter(None, [record.name, lead_words(record.lead)]))
     axes.name(ax, title, "Time (s)", "mV" if record.calibrated else "Uncalibrated")
     return ax
 

@@ -5,9 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ecgcore.analysis.result import Analysis
-from ecgcore.explain.wording import clock, span
+from ecgcore.explain.statement import statement
+from ecgcore.explain.wording import clock, lead_words, span
+from ecgcore.interpret.findings import AXES
 from ecgcore.plot import style
-from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, Urgency
+from ecgcore.plot.leads import shown_leads
+from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, MEASUREMENTS, Urgency
 
 _ABSENT = "\N{EN DASH}"
 INTERVALS = {"PR": "pr_ms", "QRS": "qrs_ms", "QT": "qt_ms", "QTc": "qtc_ms"}
@@ -41,19 +44,32 @@ class Kind:
 def overview(analysis: Analysis) -> dict[str, Any]:
     """Return what the templates need for the summary, findings and episodes."""
     summary = analysis.summary
-    facts = [f"Lead {analysis.lead}", span(analysis.duration), f"{analysis.fs:g} Hz"]
+    facts = [_leads(analysis), span(analysis.duration), f"{analysis.fs:g} Hz"]
     facts += [] if analysis.calibrated else ["uncalibrated"]
     units = {name: (key, "ms") for name, key in INTERVALS.items()} | _VARIABILITY
+    axes = [key for key in AXES if summary.get(key) is not None]
     kinds = _kinds(analysis)
+    resting, chances = analysis._evidence.resting, analysis.findings
+    walls = list(resting.verdicts["infarction"].facts.get("walls", ())) if resting else []
+    sentence, remarks = statement(summary, chances, analysis.windows, analysis.episodes, walls)
+    # An analysis that an earlier version saved knows fewer findings.
+    reasons = {key: why for key in FINDINGS if (why := analysis._evidence.findings.get(key))}
+    unassessed: dict[str, list[str]] = {}
+    for key in (key for key in reasons if key not in chances):
+        unassessed.setdefault(reasons[key], []).append(FINDINGS[key].words)
     return {
+        "statement": sentence,
+        "remarks": remarks,
         "analysis": analysis,
         "facts": facts,
         "headlines": _headlines(analysis),
-        "measures": [measured(name, summary[key], unit) for name, (key, unit) in units.items()],
-        "findings": [
-            (finding.words, analysis.findings.get(key), analysis.explain(finding=key))
-            for key, finding in FINDINGS.items()
-        ],
+        "measures": [measured(name, summary[key], unit) for name, (key, unit) in units.items()]
+        + [measured(MEASUREMENTS[key].words, summary[key], "°", "z.0f") for key in axes],
+        "assessed": sorted(
+            ((key, chances[key], why) for key, why in reasons.items() if key in chances),
+            key=lambda finding: -finding[1],
+        ),
+        "unassessed": unassessed,
         "rhythms": _rhythm_shares(analysis),
         "kinds": kinds,
         "alarms": [kind for kind in kinds if KINDS[kind.key].urgency is Urgency.ALARM],
@@ -79,7 +95,27 @@ def measured(name: str, value: float | None, unit: str, form: str = ".0f") -> Fi
     """Return a measurement, or a dash if it could not be made."""
     if value is None or not math.isfinite(value):
         return Figure(name, _ABSENT)
-    return Figure(name, f"{value:{form}}", unit)
+    text = f"{value:{form}}"
+    return Figure(name, text + unit) if unit == "°" else Figure(name, text, unit)
+
+
+def against_ranges(analysis: Analysis) -> list[Figure]:
+    """Return the measurements of a resting ECG, each beside its normal range."""
+    figures = []
+    for key, measure in MEASUREMENTS.items():
+        value = analysis.summary.get(key)
+        side = 0 if value is None else measure.side(value)
+        low, high = measure.normal or (0, 0)
+        usual = f"{low}{' to ' if low < 0 else _ABSENT}{high}" if measure.normal else ""
+        detail = usual and f"{('normal', 'above', 'below')[side]} {usual}"
+        figure = measured(measure.words, value, measure.unit, "z.0f")
+        figures.append(replace(figure, detail=detail, colour=style.ALARM if side else style.INK))
+    return figures
+
+
+def _leads(analysis: Analysis) -> str:
+    count = len(shown_leads(analysis.record)) if analysis.record else 1
+    return f"{count} leads" if count > 1 else f"L{lead_words(analysis.lead)[1:]}"
 
 
 def _headlines(analysis: Analysis) -> list[Figure]:

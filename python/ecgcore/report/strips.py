@@ -3,22 +3,26 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from markupsafe import Markup
 
 from ecgcore._types import Floats, Ints
+from ecgcore.analysis.result import Analysis
 from ecgcore.explain.wording import clock
 from ecgcore.io import Record
 from ecgcore.io.excerpts import gather
 from ecgcore.io.samples import Samples, samples_of
 from ecgcore.plot import style
 from ecgcore.plot.geometry import SQUARE_S, Paper, beats_between, clock_ticks, thinned
+from ecgcore.plot.leads import doubtful_between, record_of, shown_leads
+from ecgcore.plot.sheet import SQUARE_MM
 from ecgcore.report import svg
 
 STRIP_S = 10.0
 _SQUARE = 20  # drawing units
+UNITS_PER_MM = _SQUARE // SQUARE_MM
 # A strip grows taller rather than leave the standard gain.
-_STRIP_SQUARES = (6, 12)
+_ROW_SQUARES = ((5, 10.5), (3, 10.5), (2, 8.5))  # of one lead, of a few, and of many
+_FEW_LEADS = 3
 _BEAT_SQUARES = 8
 _TYPICAL_SPAN_S = (-0.4, 0.6)
 # The median of this many, spread over the recording, no longer changes visibly.
@@ -26,44 +30,64 @@ _BEATS_AVERAGED = 200
 
 
 def strip(
-    record: Record,
-    beats: pd.DataFrame,
+    analysis: Analysis,
     start: float,
     name: str,
     marked: tuple[float, float] = (0, 0),
     colour: str = "none",
 ) -> Markup:
-    """Draw ten seconds with their beat labels, underlining the `marked` stretch.
+    """Draw ten seconds of every lead with their beat labels, underlining the `marked` stretch.
 
     `name` is the drawing's id in its page.
     """
-    width = STRIP_S / SQUARE_S * _SQUARE
+    record, width = record_of(analysis), STRIP_S / SQUARE_S * _SQUARE
 
     def x_of(time: Floats) -> Floats:
         return (time - start) / STRIP_S * width
 
+    leads = shown_leads(record)
     first, stop = round(start * record.fs), round((start + STRIP_S) * record.fs)
-    samples, values = thinned(samples_of(record), first, stop, int(width))
+    columns = int(width if len(leads) <= _FEW_LEADS else width / 2)
+    traces = [thinned(samples_of(record, lead), first, stop, columns) for lead in leads]
+    papers, rows = _stacked([values for _, values in traces], record.calibrated)
     # The top square is kept for the labels.
-    paper = Paper.fit(values, _STRIP_SQUARES[1] - 1.5, record.calibrated)
-    height = max(np.ceil(paper.height + 1.5), _STRIP_SQUARES[0]) * _SQUARE
-    y = (height + _SQUARE) / 2 - (values - paper.middle) / paper.square * _SQUARE
+    edges = _SQUARE * (1 + np.cumsum([0, *rows]))
+    height = float(np.ceil(edges[-1] / _SQUARE)) * _SQUARE
     left, right = np.clip(x_of(np.array(marked)), 0, width)
     parts = [
-        _grid(width, height),
+        grid(width, height),
         svg.element("rect", x=left, y=height - 4, width=right - left, height=4, fill=colour),
-        svg.stroke(svg.line(x_of(samples / record.fs), y), style.INK, 1.15, class_="trace"),
     ]
-    shown = beats_between(beats, start, start + STRIP_S)
+    for row, (lead, (samples, values), paper) in enumerate(zip(leads, traces, papers, strict=True)):
+        top, bottom = edges[row : row + 2]
+        y = (top + bottom) / 2 - (values - paper.middle) / paper.square * _SQUARE
+        doubts = doubtful_between(analysis, lead, start, start + STRIP_S)
+        parts += shade(x_of(doubts), top, bottom - top)
+        parts.append(
+            svg.stroke(svg.line(x_of(samples / record.fs), y), style.INK, 1.15, class_="trace")
+        )
+        if len(leads) > 1:
+            parts.append(svg.text(lead, 4, top + 13, "start", class_="lead"))
+    shown = beats_between(analysis.beats, start, start + STRIP_S)
     for x, label in zip(x_of(shown["time"].to_numpy()), shown["label"], strict=True):
-        parts.append(_label(label, min(max(x, 8), width - 8)))
+        parts.append(beat_label(label, min(max(x, 8), width - 8), 11))
     for time in np.ceil(start) + clock_ticks(STRIP_S, 5):
         # A time keeps clear of the scale, and of the fold in the middle.
         if (x := float(x_of(time))) < width - 290 and not 0 < width / 2 - x < 70:
             parts.append(svg.stroke(svg.segments(x, height, 0, 14), style.GRID_MAJOR))
             parts.append(svg.text(clock(time), x + 4, height + 15, "start", class_="time"))
-    parts.append(svg.text(_scale(paper, record), width, height + 15, "end", class_="time"))
+    parts.append(svg.text(_scale(papers[0], record), width, height + 15, "end", class_="time"))
     return _folded(parts, width, height + 19, f"ECG from {clock(start)}", name)
+
+
+def _stacked(traces: list[Floats], calibrated: bool) -> tuple[list[Paper], list[float]]:
+    """Return each lead's scale, which calibrated leads share, and its height in squares."""
+    least, most = _ROW_SQUARES[(len(traces) > 1) + (len(traces) > _FEW_LEADS)]
+    papers = [Paper.fit(values, most, calibrated) for values in traces]
+    if calibrated:
+        square = max(paper.square for paper in papers)
+        papers = [Paper(p.middle, square, p.height * p.square / square) for p in papers]
+    return papers, [max(np.ceil(2 * paper.height + 0.5) / 2, least) for paper in papers]
 
 
 def _folded(parts: list[Markup], width: float, height: float, label: str, name: str) -> Markup:
@@ -86,8 +110,11 @@ class TypicalBeat:
     drawing: Markup
 
 
-def typical_beats(record: Record, beats: pd.DataFrame) -> list[TypicalBeat]:
+def typical_beats(analysis: Analysis) -> list[TypicalBeat]:
     """Draw each class's median beat within its 10th to 90th percentile, all at one scale."""
+    record, beats = analysis.record, analysis.beats
+    if record is None:
+        return []
     before, after = (round(time * record.fs) for time in _TYPICAL_SPAN_S)
     offsets = np.arange(before, after + 1, max(int(record.fs // 250), 1))
     classes = {
@@ -113,7 +140,7 @@ def typical_beats(record: Record, beats: pd.DataFrame) -> list[TypicalBeat]:
         colour = style.CLASS_COLOURS[label]
         band = svg.line(np.r_[x, x[::-1]], np.r_[low, high[::-1]])
         parts = [
-            _grid(width, height),
+            grid(width, height),
             svg.element("path", d=band, fill=colour, opacity=0.2),
             svg.stroke(svg.line(x, median), colour, 1.1, class_="trace"),
             svg.text(label, 5, 13, "start", class_="beat", fill=colour),
@@ -121,6 +148,8 @@ def typical_beats(record: Record, beats: pd.DataFrame) -> list[TypicalBeat]:
         picture = svg.drawing(width, height, f"Typical {label} beat", parts)
         widths = classes[label]["qrs_ms"].dropna()
         qrs_ms = round(widths.median()) if len(widths) else None
+        if label == "N":  # the page gives one figure for it
+            qrs_ms = analysis.summary["qrs_ms"] and round(analysis.summary["qrs_ms"])
         drawn.append(TypicalBeat(label, qrs_ms, _scale(paper, record), picture))
     return drawn
 
@@ -135,7 +164,14 @@ def _percentiles(signal: Samples, samples: Ints, offsets: Ints) -> Floats | None
     return np.percentile(rows - np.median(rows, axis=1, keepdims=True), [10, 50, 90], axis=0)
 
 
-def _grid(width: float, height: float) -> Markup:
+def shade(spans: Floats, top: float, height: float) -> list[Markup]:
+    """Draw doubtful stretches, given as rows of left and right."""
+    look = {"fill": style.DOUBT, "opacity": "0.22", "class_": "doubt"}
+    return [svg.element("rect", x=a, y=top, width=b - a, height=height, **look) for a, b in spans]
+
+
+def grid(width: float, height: float) -> Markup:
+    """Draw ECG paper."""
     # Strokes, because browsers print a pattern as a blurred bitmap.
     parts = [svg.element("rect", width=width, height=height, fill=style.PAPER)]
     for step, colour in ((_SQUARE / 5, style.GRID_MINOR), (_SQUARE, style.GRID_MAJOR)):
@@ -145,12 +181,13 @@ def _grid(width: float, height: float) -> Markup:
     return Markup().join(parts)
 
 
-def _label(label: str, x: float) -> Markup:
+def beat_label(label: str, x: float, y: float) -> Markup:
+    """Draw a beat's letter; on a disc, unless it is N."""
     colour = style.CLASS_COLOURS[label]
     if label == "N":
-        return svg.text(label, x, 15, class_="beat", fill=colour)
-    disc = svg.element("circle", cx=x, cy=11, r=8, fill=colour)
-    return disc + svg.text(label, x, 15, class_="beat", fill="#fff")
+        return svg.text(label, x, y + 4, class_="beat", fill=colour)
+    disc = svg.element("circle", cx=x, cy=y, r=8, fill=colour)
+    return disc + svg.text(label, x, y + 4, class_="beat", fill="#fff")
 
 
 def _scale(paper: Paper, record: Record) -> str:

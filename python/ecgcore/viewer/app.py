@@ -100,6 +100,7 @@ def _state() -> Response:
             "duration": analysis.duration,
             "fs": analysis.fs,
             "lead": analysis.lead,
+            "shown": scene.leads,
             "calibrated": analysis.calibrated,
             "reference": scene.reference is not None,
             "referenceBeats": bool(scene.reference and len(scene.reference.beats)),

@@ -12,6 +12,7 @@ from bokeh.models import (
     CustomJS,
     CustomJSTickFormatter,
     FixedTicker,
+    LinearAxis,
     PanTool,
     Range1d,
     SingleIntervalTicker,
@@ -27,6 +28,16 @@ from ecgcore.report.charts import TREND_LEFT, TREND_RIGHT
 # The middle of each lane above the trace, in pixels from the top.
 _LANES = {"Rhythm": 12, "Beats": 38, "Ref. beats": 64, "Ref. rhythm": 87}
 _FONT = {"value": "Inter, system-ui, sans-serif"}
+_AXIS: dict[str, Any] = {
+    "axis_line_color": None,
+    "major_tick_line_color": None,
+    "minor_tick_line_color": None,
+    "major_tick_out": 0,
+    "minor_tick_out": 0,
+    "major_label_text_color": style.MUTED,
+    "major_label_text_font": _FONT["value"],
+    "major_label_text_font_size": "11px",
+}
 
 
 @cache
@@ -79,16 +90,7 @@ def _plot(name: str, time: Any, **options: Any) -> Any:
     )
     plot.js_on_event("tap", _emit("tap", f"{{plot: '{name}', time: cb_obj.x, y: cb_obj.y}}"))
     for axis in plot.axis:
-        axis.update(
-            axis_line_color=None,
-            major_tick_line_color=None,
-            minor_tick_line_color=None,
-            major_tick_out=0,
-            minor_tick_out=0,
-            major_label_text_color=style.MUTED,
-            major_label_text_font=_FONT["value"],
-            major_label_text_font_size="11px",
-        )
+        axis.update(**_AXIS)
     return plot
 
 
@@ -169,6 +171,15 @@ def _paper(time: Any) -> Any:
             y_range_name="share", source=source,
         )  # fmt: skip
     _text(plot, 0.014, names, "colour", text_align="center", y_offset=-9, y_range_name="share")
-    trace = _source("trace", "x y")
-    plot.line("x", "y", color=style.INK, line_width=1.4, line_join="round", source=trace)
+    plot.quad(
+        "start", "end", "top", "bottom", fill_color=style.DOUBT, fill_alpha=0.2, line_color=None,
+        y_range_name="share", source=_source("doubts", "start end top bottom"),
+    )  # fmt: skip
+    trace = _source("trace", "x y row drawn")
+    plot.line("x", "drawn", color=style.INK, line_width=1.3, line_join="round", source=trace)
+    # Stacked leads share no level, so their names take the place of the scale.
+    plot.yaxis.name = "levels"
+    look: dict[str, Any] = _AXIS | {"ticker": FixedTicker(ticks=[]), "visible": False}
+    leads = LinearAxis(name="leads", y_range_name="share", **look)
+    plot.add_layout(leads, "left")
     return plot

@@ -14,6 +14,7 @@ from ecgcore.io import Record
 from ecgcore.io.samples import samples_of
 from ecgcore.plot import style
 from ecgcore.plot.geometry import beats_between, extremes, merge_spans, outline, wave_spans
+from ecgcore.plot.leads import doubtful_between, shown_leads
 from ecgcore.viewer.reference import Reference
 from ecgcore.vocabulary import KINDS
 
@@ -46,6 +47,7 @@ class Scene:
         beats = beats_between(self.analysis.beats, start, end)
         layers = {
             "trace": self._trace(start, end, columns),
+            "doubts": self._doubts(start, end, scale),
             "waves": self._waves(beats if scale >= _WAVES_FROM else beats[:0]),
             "named_waves": self._waves(beats if scale >= _WAVE_NAMES_FROM else beats[:0]),
             **_beat_layers("beat", beats, "label", scale),
@@ -66,25 +68,50 @@ class Scene:
             layers["disagreements"] = _layer(x=_one_per_pixel(times, scale))
         return layers
 
+    @property
+    def leads(self) -> list[str]:
+        """The leads that are drawn, from the top."""
+        return shown_leads(self.record)
+
     @cached_property
-    def _outline(self) -> tuple[Ints, Floats]:
-        """The signal's extremes, from which wide views are thinned further without rereading it."""
-        signal = samples_of(self.record)
-        return outline(signal, 0, len(signal), _OUTLINE_BLOCK)
+    def _outlines(self) -> list[tuple[Ints, Floats]]:
+        """Each lead's extremes, from which wide views are thinned further without rereading it."""
+        signals = (samples_of(self.record, lead) for lead in self.leads)
+        return [outline(signal, 0, len(signal), _OUTLINE_BLOCK) for signal in signals]
 
     def _trace(self, start: float, end: float, columns: int) -> Layer:
-        signal, fs = samples_of(self.record), self.record.fs
+        """Return the leads one after another, as one line that breaks between them."""
+        fs = self.record.fs
         # Blocks of a power of two, counted from the start, keep the trace still while it is panned.
         block = 1 << max(int(np.log2((end - start) * fs / columns)), 0)
         first, stop = max(int(start * fs), 0) // block * block, max(int(end * fs) + 2, 0)
-        if block < 2 * _OUTLINE_BLOCK:
-            samples, values = outline(signal, first, stop, block)
-        else:
-            part = slice(2 * first // _OUTLINE_BLOCK, 2 * (stop // _OUTLINE_BLOCK + 1))
-            samples, values = self._outline[0][part], self._outline[1][part]
-            places = extremes(values, 2 * block // _OUTLINE_BLOCK)
-            samples, values = samples[places], values[places]
-        return {"x": (samples / fs).round(5).tolist(), "y": _finite(values)}
+        layer: Layer = {"x": [], "y": [], "row": []}
+        for row, lead in enumerate(self.leads):
+            if block < 2 * _OUTLINE_BLOCK:
+                samples, values = outline(samples_of(self.record, lead), first, stop, block)
+            else:
+                part = slice(2 * first // _OUTLINE_BLOCK, 2 * (stop // _OUTLINE_BLOCK + 1))
+                samples, values = self._outlines[row][0][part], self._outlines[row][1][part]
+                places = extremes(values, 2 * block // _OUTLINE_BLOCK)
+                samples, values = samples[places], values[places]
+            if row:
+                samples, values = np.r_[first, samples], np.r_[np.nan, values]
+            layer["x"] += (samples / fs).round(5).tolist()
+            layer["y"] += _finite(values)
+            layer["row"] += [row] * len(samples)
+        return layer
+
+    def _doubts(self, start: float, end: float, scale: float) -> Layer:
+        """Return each lead's doubtful stretches, across its share of the paper's height."""
+        layer: Layer = {"start": [], "end": [], "top": [], "bottom": []}
+        for row, lead in enumerate(self.leads):
+            spans = doubtful_between(self.analysis, lead, start, end)
+            starts, ends = merge_spans(spans[:, 0], spans[:, 1], 1 / scale)
+            layer["start"] += starts.tolist()
+            layer["end"] += ends.tolist()
+            layer["top"] += [1 - row / len(self.leads)] * len(starts)
+            layer["bottom"] += [1 - (row + 1) / len(self.leads)] * len(starts)
+        return layer
 
     def _waves(self, beats: pd.DataFrame) -> Layer:
         spans = {wave: wave_spans(beats, wave) for wave in style.WAVE_COLOURS}

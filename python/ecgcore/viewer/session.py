@@ -84,7 +84,7 @@ class Session:
                 reference = find_reference(source, record, analysis.beats)
             except InputError as error:
                 notes.append(self.message(error))
-        record = record.with_lead(analysis.lead)
+        record = replace(record, lead=analysis.lead)
         self.scene = Scene(analysis, record, reference, notes, next(self._revisions))
 
     def message(self, error: BaseException) -> str:

@@ -11,6 +11,8 @@ const REST_MS = 150;
 const SQUARES_S = [0.2, 1, 5, 10, 30, 60, 300, 600, 1800, 3600, 21600, 86400];
 const PAPER_SQUARE_PX = 12;
 const COARSE_SQUARE_PX = 28;
+const FEW_LEADS = 3;
+const NAME_CHARACTERS = 10;
 const CAPTION_PX_PER_CHARACTER = 7.5;
 
 window.clockOfTick = (tick, ticks) => {
@@ -64,6 +66,7 @@ export class Chart {
   #loading = false;
   #gain = 1;
   #fitted = null;
+  #shifts = [];
   #resting = 0;
 
   /** `onMove(start, end, scaleText)` follows the view; `onError` hears of failed requests. */
@@ -107,6 +110,7 @@ export class Chart {
     [this.#result, this.#loaded, this.#fitted, this.#gain] = [result, null, null, 1];
     this.mark(null);
     if (!result) return;
+    this.#nameRows(result.shown);
     const height = result.reference ? LANES_PX.withReference : LANES_PX.alone;
     this.model("lanes").height = this.model("depth").start = height;
     this.model("time").bounds = [0, Math.max(result.duration, SHORTEST_VIEW_S)];
@@ -175,6 +179,7 @@ export class Chart {
       const layers = await get("layers", { ...wanted, revision: result.revision });
       if (result === this.#result) {
         layers.trace.y = Float64Array.from(layers.trace.y, (value) => value ?? NaN);
+        layers.trace = this.#shifted(layers.trace);
         for (const [name, data] of Object.entries(layers)) this.model(name).data = data;
         this.#loaded = { ...wanted, scale, names: Object.keys(layers) };
       }
@@ -200,34 +205,67 @@ export class Chart {
 
   /** Refits the vertical scale, but only when the trace leaves it or shrinks well inside it. */
   #fitLevel(start, end) {
-    const { x, y } = this.model("trace").data;
-    let [low, high] = [Infinity, -Infinity];
-    for (let i = 0; i < x.length; i++) {
-      if (x[i] >= start && x[i] <= end && !Number.isNaN(y[i])) {
-        [low, high] = [Math.min(low, y[i]), Math.max(high, y[i])];
-      }
-    }
-    if (low > high) return;
+    const ranges = this.#ranges(start, end);
+    const seen = ranges.filter(([low, high]) => low <= high);
+    if (!seen.length) return;
     // A calibrated lead is not blown up until its noise looks like a rhythm.
-    const needed = 1.2 * (this.#result.calibrated ? Math.max(high - low, 0.8) : high - low || 1);
+    const sizes = seen.map(([low, high]) => (this.#result.calibrated ? Math.max(high - low, 0.8) : high - low || 1));
+    // Of many leads the tallest may cross their neighbours, as they do on paper.
+    const many = ranges.length > FEW_LEADS;
+    const size = many ? sizes.sort((a, b) => a - b)[sizes.length >> 1] / 1.2 : Math.max(...sizes);
+    const needed = 1.2 * size * ranges.length;
     const old = this.#fitted;
-    const inside = old && Math.abs(low + high - 2 * old.middle) + high - low < 0.92 * old.height;
-    if (inside && needed > 0.33 * old.height) return;
+    const stays = ([low, high], row) => {
+      const [drift, room] = [Math.abs(low + high - 2 * old.middles[row]), old.height / ranges.length];
+      return low > high || (many ? drift < room : drift + high - low < 0.92 * room);
+    };
+    if (old && ranges.every(stays) && needed > 0.33 * old.height && needed < 1.5 * old.height) return;
 
     // Where the paper is legible its squares are square, at a round gain, as on a printed ECG.
     const squarePx = (SQUARES_S[0] * this.width) / this.span;
     const squares = this.model("paper").inner_height / squarePx;
     const onPaper = squarePx >= PAPER_SQUARE_PX && squares >= 5;
     const standard = this.#result.calibrated && needed < 0.5 * squares && needed > 0.2 * squares;
-    const square = standard ? 0.5 : roundUp(needed / squares, [1, 2.5, 5, 10]);
+    const square = standard ? 0.5 : roundUp(needed / squares, many ? [1, 2, 2.5, 5, 10] : [1, 2.5, 5, 10]);
     const height = onPaper ? square * squares : 1.15 * needed;
-    const [middle, shown] = [(low + high) / 2, height / this.#gain];
-    this.#fitted = { middle, height, shape: this.#shape };
+    const [middles, shown] = [ranges.map(([low, high]) => (low + high) / 2 || 0), height / this.#gain];
+    this.#fitted = { middles, height, shape: this.#shape };
+    const stacked = middles.length > 1;
+    const middle = stacked ? 0 : middles[0];
+    this.#shifts = middles.map((own, row) => middle - own + shown * (0.5 - (row + 0.5) / middles.length));
+    this.model("trace").data = this.#shifted(this.model("trace").data);
     const interval = onPaper ? square / this.#gain : roundUp(shown / 10, [1, 2, 5, 10]);
     // Gliding between very different scales would draw a great many grid lines on the way.
     const { start: bottom, end: top } = this.level.range;
-    this.level.moveTo(middle - shown / 2, middle + shown / 2, top - bottom < 50 * interval);
+    this.level.moveTo(middle - shown / 2, middle + shown / 2, !stacked && top - bottom < 50 * interval);
     this.model("level_squares").interval = interval;
+  }
+
+  /** Each lead's lowest and highest value in view. */
+  #ranges(start, end) {
+    const { x, y, row } = this.model("trace").data;
+    const ranges = this.#result.shown.map(() => [Infinity, -Infinity]);
+    for (let i = 0; i < x.length; i++) {
+      if (x[i] < start || x[i] > end) continue;
+      const range = ranges[row[i]];
+      if (y[i] < range[0]) range[0] = y[i];
+      if (y[i] > range[1]) range[1] = y[i];
+    }
+    return ranges;
+  }
+
+  /** The trace with each lead moved to its own row. */
+  #shifted(trace) {
+    return { ...trace, drawn: trace.y.map((value, i) => value + (this.#shifts[trace.row[i]] ?? 0)) };
+  }
+
+  #nameRows(names) {
+    const ticks = names.map((_, row) => 1 - (row + 0.5) / names.length);
+    const short = names.map((name) => (name.length > NAME_CHARACTERS ? `${name.slice(0, NAME_CHARACTERS - 1)}…` : name));
+    this.model("leads").ticker.ticks = ticks;
+    this.model("leads").major_label_overrides = new Map(ticks.map((tick, row) => [tick, short[row]]));
+    this.model("leads").visible = names.length > 1;
+    this.model("levels").visible = names.length === 1;
   }
 
   /** What the proportions of the paper depend on. */
