@@ -12,5 +12,9 @@ from ecgcore.interpret.labels import label_beats
 def test_ecgcore(benchmark, data):
     record = ecgcore.read(data / "mitdb" / "208")
     beats, model = ecgcore.detect_qrs(record.signal, record.fs), Model.shipped("beats")
-    labels = benchmark(lambda: label_beats(beat_features(record.signal, record.fs, beats), model))
+    labels = benchmark(
+        lambda: label_beats(
+            beat_features(record.signal, record.fs, beats, stream=True), model, stream=True
+        )
+    )
     assert (labels["label"] == "V").sum() > 900

@@ -10,6 +10,7 @@ pybind11_add_module(_core
   fuzzy.cpp
   monitor.cpp
   qrs.cpp
+  quality.cpp
   rhythm.cpp
   short_rules.cpp
   stages.cpp

@@ -7,13 +7,18 @@ namespace {
 template <typename Stream>
 void bind_meter(py::module_ module, const char* name) {
   using Meter = blocks::BeatMeter<Stream>;
-  const auto push = [](Meter& meter, const Array<double>& signal, const Positions& beats,
-                       bool last) {
+  const auto push = [](Meter& meter, const Array<double>& signal, const Positions& beats, bool last,
+                       const Positions& spike_samples, const Array<double>& spike_heights) {
     const blocks::Block block = block_at(signal, meter.pushed());
     const std::vector<std::int64_t> marks = ordered(beats, block.first, block.end);
+    require(spike_samples.size() == spike_heights.size(), "every spike must have a height");
+    std::vector<blocks::Spike> spikes;
+    for (const std::int64_t sample : ordered(spike_samples, block.first, block.end)) {
+      spikes.push_back({sample, static_cast<float>(spike_heights.at(spikes.size()))});
+    }
     std::vector<float> rows;
     without_gil([&] {
-      meter.push(block, block.end, marks.data(), marks.data() + marks.size(), rows);
+      meter.push(block, marks, spikes, rows);
       if (last) meter.finish(rows);
     });
     return to_array(rows).reshape(
@@ -21,7 +26,8 @@ void bind_meter(py::module_ module, const char* name) {
   };
   py::class_<Meter>(module, name)
       .def(py::init([](double fs) { return require_rate(fs), std::make_unique<Meter>(fs); }))
-      .def("push", push, py::arg("signal"), py::arg("beats"), py::arg("last"));
+      .def("push", push, py::arg("signal"), py::arg("beats"), py::arg("last"),
+           py::arg("spike_samples") = Positions(0), py::arg("spike_heights") = Array<double>(0));
 }
 
 }  // namespace

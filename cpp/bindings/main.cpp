@@ -8,6 +8,7 @@ void bind_csv(pybind11::module_ module);
 void bind_fuzzy(pybind11::module_ module);
 void bind_monitor(pybind11::module_ module);
 void bind_qrs(pybind11::module_ module);
+void bind_quality(pybind11::module_ module);
 void bind_rhythm(pybind11::module_ module);
 void bind_short_rules(pybind11::module_ module);
 void bind_stages(pybind11::module_ module);
@@ -24,6 +25,7 @@ PYBIND11_MODULE(_core, module) {
   bind_fuzzy(module.def_submodule("fuzzy"));
   bind_monitor(module.def_submodule("monitor"));
   bind_qrs(module.def_submodule("qrs"));
+  bind_quality(module.def_submodule("quality"));
   bind_rhythm(module.def_submodule("rhythm"));
   bind_short_rules(module.def_submodule("short_rules"));
   bind_stages(module.def_submodule("stages"));

@@ -71,30 +71,11 @@ py::dict trace(const Array<double>& signal, double fs) {
   return result;
 }
 
-using Finder = blocks::PeakFinder<>;
-
-Positions push(Finder& finder, const Array<double>& signal, std::int64_t first, std::int64_t stop,
-               bool last) {
-  const blocks::Block block = block_at(signal, first);
-  require(first <= finder.pushed() && finder.pushed() <= stop && stop <= block.end,
-          "the block must hold what is to be read");
-  std::vector<std::int64_t> beats;
-  without_gil([&] {
-    finder.push(block, stop, beats);
-    if (last) finder.finish(block, beats);
-  });
-  return to_array(beats);
-}
-
 }  // namespace
 
 void bind_qrs(py::module_ module) {
   module.def("detect", &detect, py::arg("signal"), py::arg("fs"), py::arg("chunk") = whole_signal);
   module.def("trace", &trace, py::arg("signal"), py::arg("fs"));
-  py::class_<Finder>(module, "PeakFinder")
-      .def(py::init([](double fs) { return require_rate(fs), std::make_unique<Finder>(fs); }))
-      .def("push", push, py::arg("signal"), py::arg("first"), py::arg("stop"), py::arg("last"));
-  module.attr("LAG_S") = Finder::lag_s;
   module.attr("RATE_HZ") = qrs::rate_hz;
   module.attr("TICK_SIZE") = qrs::tick_size;
   module.attr("SLOPE_LAG") = qrs::slope_lag;

@@ -12,7 +12,7 @@ from ecgcore._stored import read_document, write_document
 from ecgcore._types import Floats, PathLike
 from ecgcore.fuzzy import FuzzySystem
 
-SHIPPED = ("beats", "rhythm", "findings")
+SHIPPED = ("quality", "beats", "rhythm", "findings")
 _VERSION = 1
 _MAX_MB = 256
 
@@ -54,7 +54,7 @@ class Model:
     @staticmethod
     @cache
     def shipped(recipe: str) -> "Model":
-        """Return a model that comes with ecgcore: "beats", "rhythm" or "findings"."""
+        """Return a model that comes with ecgcore: "quality", "beats", "rhythm" or "findings"."""
         if recipe not in SHIPPED:
             raise InputError(f"no model {recipe!r} is shipped; choose {', '.join(SHIPPED)}")
         return Model.load(Path(__file__).parent / "models" / f"{recipe}.json")

@@ -14,23 +14,28 @@ from ecgcore._types import PathLike
 def write_document(path: PathLike, kind: str, version: int, body: dict[str, Any]) -> None:
     """Write `body` as strict JSON under its format's name and version.
 
-    An iterator of (key, value) pairs in it becomes an object, and is never held whole.
+    An iterator of (key, value) pairs in it becomes an object, and is never held whole. In such an
+    object, a list of bytes is base64 text, which needs no escaping.
     """
     document = {"format": f"ecgcore-{kind}", "version": version, **body}
-    with atomic_write(path) as file:
+    with atomic_write(path, binary=True) as file:
         file.writelines(_json_pieces(iter(document.items())))
-        file.write("\n")
+        file.write(b"\n")
 
 
-def _json_pieces(value: Any) -> Iterator[str]:
-    if not isinstance(value, Iterator):
-        yield json.dumps(value, allow_nan=False, separators=(",", ":"))
-        return
-    yield "{"
-    for place, (key, member) in enumerate(value):
-        yield f"{',' * bool(place)}{json.dumps(key)}:"
-        yield from _json_pieces(member)
-    yield "}"
+def _json_pieces(value: Any) -> Iterator[bytes]:
+    if isinstance(value, Iterator):
+        yield b"{"
+        for place, (key, member) in enumerate(value):
+            yield f"{',' * bool(place)}{json.dumps(key)}:".encode()
+            yield from _json_pieces(member)
+        yield b"}"
+    elif isinstance(value, list) and value and isinstance(value[0], bytes):
+        for place, text in enumerate(value):
+            yield from (b'","' if place else b'["', text)
+        yield b'"]'
+    else:
+        yield json.dumps(value, allow_nan=False, separators=(",", ":")).encode()
 
 
 @contextmanager

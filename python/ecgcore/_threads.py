@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from threading import Thread
 from typing import Any, Self, TypeVar
 
 A = TypeVar("A")
@@ -70,3 +71,20 @@ def map_ahead(function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
     """Like `map`, on threads; only a few items are held at a time."""
     with Workers() as workers:
         yield from workers.map_ahead(function, items)
+
+
+def in_background(work: Callable[[], B]) -> Future[B]:
+    """Start a call that has no effects, and so can be abandoned when the user interrupts."""
+    outcome = Future[B]()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    if thread_count() == 1:
+        run()
+    else:
+        Thread(target=run, daemon=True).start()
+    return outcome

@@ -135,7 +135,7 @@ def test_the_input_is_left_unchanged():
     [
         (lambda: analyze(ECG.signal), "sampling rate is missing"),
         (lambda: analyze(ECG.signal, 20), "outside the supported"),
-        (lambda: analyze(np.zeros((3, 999)), 360), "one lead"),
+        (lambda: analyze(np.zeros((3, 999)), 360), "one lead in each column"),
         (lambda: analyze(ECG.record, 250), "leave fs out"),
         (lambda: analyze(ECG.record, lead="V9"), "V9"),
         (lambda: analyze(ECG.record, beats=[0.5, 1.3]), "multiply times by fs"),

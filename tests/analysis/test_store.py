@@ -68,7 +68,7 @@ def test_every_version_makes_a_report(tmp_path, path):
 
 def test_a_packed_column_cannot_outgrow_its_stated_length(tmp_path):
     stored = json.loads(FROZEN_PACKED.read_text())
-    stored["beats"]["time"]["deflated"] = base64.b64encode(zlib.compress(bytes(10**7))).decode()
+    stored["beats"]["time"]["deflated"][0] = base64.b64encode(zlib.compress(bytes(10**7))).decode()
     (tmp_path / "result.json").write_text(json.dumps(stored))
     with pytest.raises(InputError, match="wrong length"):
         Analysis.load(tmp_path / "result.json")

@@ -39,3 +39,12 @@ def test_an_interval_measured_on_few_beats_is_not_reported():
     beats.loc[1:, "pr_ms"] = np.nan
     found = summary(beats, windows_of("sinus"))
     assert (found["pr_ms"], found["qrs_ms"]) == (None, 90)
+
+
+def test_an_interval_across_a_doubtful_stretch_is_no_pause_and_no_part_of_a_rate():
+    beats, windows = beats_of("N" * 12, [0.8] * 5 + [2.4] + [0.8] * 5), windows_of("sinus", "sinus")
+    for doubtful_s, pause_s, rate in [((0, 0), 2.4, 63.46), ((5, 6), None, 75)]:
+        timeline = timeline_of(windows, doubtful_s=doubtful_s)
+        summary = summarise(beats, windows, find_episodes(beats, windows, timeline), timeline, 20)
+        assert (summary["longest_pause_s"], summary["heart_rate_mean"]) == (pause_s, rate)
+    assert summary["sdnn_ms"] == 0

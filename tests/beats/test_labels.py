@@ -1,18 +1,20 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import ecgcore
-from ecgcore import _core
 from ecgcore._errors import InputError
 from ecgcore._model import Model
 from ecgcore.datasets import augment
 from ecgcore.datasets.augment import Strip
-from ecgcore.explain.beat_words import LOW_AND_HIGH, TOPICS
+from ecgcore.explain.beat_words import FEATURE_WORDS
 from ecgcore.explain.beats import explain_beat
 from ecgcore.features.beats import beat_features
+from ecgcore.interpret.context import with_context
 from ecgcore.interpret.labels import label_beats
+from ecgcore.measure.recording import measure
 
 MODEL = Model.shipped("beats")
 
@@ -23,8 +25,10 @@ def simulated(duration=120, fs=360, **options):
 
 
 def labels_of(strip, stream=False):
-    features = beat_features(strip.signal, strip.fs, strip.beats, stream=stream)
-    return label_beats(features, MODEL, stream=stream)["label"]
+    if not stream:
+        return ecgcore.analyze(strip.signal, strip.fs, beats=strip.beats).beats["label"].to_numpy()
+    features = beat_features(strip.signal, strip.fs, strip.beats, stream=True)
+    return label_beats(features, MODEL, stream=True)["label"]
 
 
 def found(strip, label, stream=False):
@@ -58,6 +62,10 @@ def test_the_normal_beat_may_drift_until_it_is_upside_down():
     assert found(drifting, "V") > 0.95
 
 
+def test_the_conducted_beats_of_flutter_are_not_s():
+    assert found(augment.flutter(simulated(300), np.random.default_rng(0)), "N") > 0.9
+
+
 def test_early_beats_in_atrial_fibrillation_are_not_s():
     strip = augment.fibrillate(simulated(300), np.random.default_rng(0))
     assert found(strip, "N") > 0.97
@@ -74,28 +82,49 @@ def test_paced_beats_are_q():
 
 
 def test_a_beat_that_cannot_be_measured_is_q_without_confidence():
-    features = beat_features(np.full(720, np.nan), 360, [360])
-    assert label_beats(features, MODEL) == {"label": "Q", "confidence": 0}
-    assert "missing or flat" in explain_beat(features, 0, MODEL)
+    result = ecgcore.analyze(np.full(720, np.nan), 360, beats=[360])
+    assert result.beats.loc[0, ["label", "confidence", "quality"]].tolist() == ["Q", 0, 0]
+    assert "missing or flat" in result.explain(beat=0)
 
 
-def test_an_explanation_gives_the_measured_earliness_width_and_strongest_rule():
-    strip = simulated()
-    beat = beat_features(strip.signal, strip.fs, strip.beats)[strip.classes == "V"].iloc[1]
-    text = explain_beat({name: [value] for name, value in beat.items()}, 0, MODEL)
+def ventricular_beat():
+    ecg = ecgcore.simulate(120)
+    features, row = with_context(measure(ecg.record).features), np.argmax(ecg.labels == "V")
+    return {name: column[row : row + 1].copy() for name, column in features.items()}
+
+
+def test_an_explanation_quotes_the_rules_that_decided_with_their_values():
+    beat, system = ventricular_beat(), MODEL.systems["beats"]
+    text = explain_beat(beat, 0, MODEL)
     assert text.startswith("Ventricular (V)")
-    assert f"{1 - np.exp(beat['rr_before']):.0%} earlier" in text
-    assert f"{np.exp(beat['width_ratio']):.1f} times as wide" in text
-    assert f"Rule {np.argmax(MODEL.systems['beats'].firing(beat)) + 1} of" in text
+    assert f"{1 - np.exp(beat['rr_before'][0]):.0%} earlier" in text
+    assert f"{np.exp(beat['width_ratio'][0]):.1f} times as wide" in text
+    scores = dict(zip(system.classes, system.evaluate(beat)[0], strict=True))
+    assert f"V leads N by {scores['V'] - scores['N']:.1f}" in text
+    quoted = re.findall(r"for [VN] from rule (\d+), (if .*?)\. ", text)
+    assert len(quoted) >= 2
+    for number, conditions in quoted:
+        assert f"{number}. {conditions} then" in str(system)
+
+
+@pytest.mark.parametrize(("rr", "label"), [(-0.4, "Q"), (0.05, "N")])
+def test_a_spoilt_beat_is_judged_by_its_timing_alone(rr, label):
+    beat = ventricular_beat()
+    beat["quality"][0], beat["rr_before"][0], beat["rr_after"][0] = 0.29, rr, -rr
+    assert label_beats(beat, MODEL)["label"] == label
 
 
 def test_every_feature_has_words():
-    told = [name for _, names in TOPICS.values() for name in names.split()]
-    assert sorted(told) == sorted(LOW_AND_HIGH) == sorted(_core.beats.FEATURES)
+    assert sorted(FEATURE_WORDS) == sorted(ventricular_beat())
 
 
-def test_the_shipped_rules_are_few():
-    assert all(len(system.rules) <= 32 for system in MODEL.systems.values())
+@pytest.mark.parametrize(
+    "system", [*MODEL.systems.values(), *Model.shipped("quality").systems.values()]
+)
+def test_the_shipped_rules_are_few_and_short(system):
+    assert len(system.rules) <= 32
+    assert max(np.count_nonzero(rule.antecedent) for rule in system.rules) <= 3
+    assert len(str(system)) <= 8000
 
 
 @pytest.mark.parametrize("model", [Model("rhythm"), replace(MODEL, systems={})])

@@ -1,17 +1,18 @@
+from itertools import islice
+
 import numpy as np
-import pandas as pd
 import pytest
 import wfdb
 
 import ecgcore
 from ecgcore import recipes
 from ecgcore._errors import InputError
-from ecgcore._model import Model
-from ecgcore.datasets import beats as dataset
+from ecgcore._model import Model, models_with
 from ecgcore.datasets.annotated import DS2, load_database
-from ecgcore.evaluation import class_scores
-from ecgcore.interpret.labels import label_beats
-from ecgcore.recipes.beats import scoring
+from ecgcore.datasets.cases import Case, by_turns
+from ecgcore.datasets.challenge2017 import load_challenge
+from ecgcore.datasets.noise_stress import electrode_motion
+from ecgcore.recipes.beats.holter import Tally, total_confusion
 
 
 def write_record(folder, name, *, ectopic=0.2, seed=0):
@@ -20,10 +21,6 @@ def write_record(folder, name, *, ectopic=0.2, seed=0):
     signal[5000:5500] = np.nan
     wfdb.wrsamp(name, 250, ["mV"], ["I"], signal[:, None], fmt=["16"], write_dir=str(folder))
     wfdb.wrann(name, "atr", recording.beats, recording.labels.tolist(), write_dir=str(folder))
-
-
-def f1(labelled):
-    return class_scores(sum(scoring.confusions(labelled).values()), ec57=True)["F1"]
 
 
 def test_a_users_own_records_train_reproducibly_and_score(tmp_path):
@@ -48,21 +45,28 @@ def test_the_shipped_model_has_not_seen_ds2():
     assert trained_on.isdisjoint(DS2)
 
 
-def test_ds2_scores_are_as_documented_and_calibrated(data):
-    beats = pd.concat(
-        map(scoring.annotated_beats, dataset.scoring_records(data)), ignore_index=True
-    )
-    labelled = beats.assign(**label_beats(beats, Model.shipped("beats")))
-    assert f1(labelled)["V"] >= 94
-    others = labelled[labelled["record"] != "232"]
-    assert f1(others)["S"] >= 47
-    assert others["confidence"].mean() == pytest.approx(
-        np.mean(others["label"] == others["class"]), abs=0.02
-    )
+# The shipped rules have seen these records, so the next three only guard against regressions. No
+# test scores DS2, since every change would then be selected on it.
+def test_holter_beats_are_found_and_labelled_even_with_motion_on_each_lead_by_turns(data):
+    clean, moving, motion = Tally(), Tally(), electrode_motion(data)
+    for annotated in islice(load_database(data, "svdb"), 0, None, 5):
+        clean.add(annotated, annotated.record, models_with(None))
+        moving.add(annotated, by_turns(Case.of(annotated, ""), motion, 3).record, models_with(None))
+    assert (clean.scores()["F1"][["V", "S"]] >= [90, 50]).all()
+    counts = moving.consequences()
+    assert counts["missed"] + counts["false"] <= 0.01 * counts["beats"]
+
+
+def test_normal_hand_held_recordings_seldom_have_a_v_beat(data):
+    records = [record for _, record, _ in islice(load_challenge(data, "normal"), 200)]
+    assert np.mean([ecgcore.analyze(record).summary["beats_V"] > 0 for record in records]) <= 0.07
+    streamed = (ecgcore.stream_beats(record.signal, record.fs) for record in records)
+    assert np.mean([(beats["label"] == "V").any() for beats in streamed]) <= 0.15
 
 
 def test_paced_records_are_no_flood_of_v(data):
+    tally = Tally()
     for annotated in load_database(data, "mitdb", ["104", "217"]):
-        beats = scoring.annotated_beats(annotated)
-        labels = label_beats(beats[beats["class"] == "Q"], Model.shipped("beats"))["label"]
-        assert np.mean(labels == "V") < 0.02
+        tally.add(annotated, annotated.record, models_with(None))
+    paced = total_confusion(tally.confusions).loc["Q"]
+    assert paced["V"] < 0.02 * paced.sum()

@@ -29,12 +29,17 @@ FAULTS = st.tuples(st.sampled_from(list(LINES)), st.floats(0, SECONDS), st.float
 pytestmark = pytest.mark.sanitize
 
 
-def spoilt(fs, faults):
+def spoilt(fs, faults, both=False):
     signal = simulate(SECONDS, fs, ectopic=0.2).signal
     for line, start_s, length_s in faults:
         stretch = slice(round(start_s * fs), min(round((start_s + length_s) * fs), len(signal)))
         signal[stretch] = LINES[line][stretch]
-    return Record({"I": signal}, fs, "I")
+    signal[::7001] += 5
+    leads = {
+        "I": signal,
+        "V1": np.roll(NOISE[: len(signal)], 99) / 50 - simulate(SECONDS, fs, ectopic=0.2).signal,
+    }
+    return Record(leads if both else {"I": signal}, fs, "I")
 
 
 def assert_same(one, other):
@@ -49,9 +54,10 @@ def assert_same(one, other):
     st.integers(150, 30_000),
     st.sampled_from("12"),
     st.booleans(),
+    st.booleans(),
 )
-def test_block_size_and_thread_count_change_no_result(fs, faults, size, threads, beats_given):
-    record = spoilt(fs, faults)
+def test_block_size_and_thread_count_change_no_result(fs, faults, size, threads, beats_given, both):
+    record = spoilt(fs, faults, both)
     beats = detect_qrs(record.signal, fs) if beats_given else None
     whole = measure(record, beats)
     with pytest.MonkeyPatch.context() as patch:

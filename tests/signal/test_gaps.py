@@ -1,6 +1,14 @@
 import numpy as np
 
-from ecgcore.signal.gaps import bridge_gaps, count_inside, find_flat, find_gaps, merge, overlaps
+from ecgcore.signal.gaps import (
+    bridge_gaps,
+    common,
+    count_inside,
+    find_flat,
+    find_gaps,
+    merge,
+    overlaps,
+)
 
 NAN = np.nan
 
@@ -33,3 +41,8 @@ def test_a_stretch_includes_its_start_and_not_its_end():
 def test_samples_inside_stretches_are_counted():
     starts, stops = np.array([0, 0, 3, 4, 8]), np.array([2, 10, 4, 8, 9])
     assert count_inside(np.array([[2, 5], [7, 8]]), starts, stops).tolist() == [0, 4, 1, 2, 0]
+
+
+def test_common_stretches_lie_in_every_list():
+    lists = [np.array([[0, 4], [6, 9]]), np.array([[1, 2], [3, 7], [9, 11]]), np.array([[0, 12]])]
+    assert common(lists).tolist() == [[1, 2], [3, 4], [6, 7]]

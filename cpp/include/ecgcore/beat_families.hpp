@@ -192,6 +192,7 @@ class Families {
     mean.size += weight * (shape.size - mean.size);
     mean.width_ms += weight * (shape.width_ms - mean.width_ms);
     mean.spike += weight * (shape.spike - mean.spike);
+    mean.unrest += weight * (shape.unrest - mean.unrest);
   }
 
   Family& replace_least_used(const Shape& shape) {

@@ -41,7 +41,22 @@ inline constexpr const char* beat_feature_names[] = {"rr_before",
                                                      "pacing_spike",
                                                      "neighbour_difference",
                                                      "previous_difference",
-                                                     "noise"};
+                                                     "noise",
+                                                     "rr_span",
+                                                     "pause_ratio",
+                                                     "coupling",
+                                                     "usual_interval",
+                                                     "family_count",
+                                                     "family_earliness",
+                                                     "family_pause",
+                                                     "usual_scatter",
+                                                     "bend_match",
+                                                     "discordance",
+                                                     "twin_difference",
+                                                     "next_difference",
+                                                     "unrest",
+                                                     "baseline_step",
+                                                     "cut_short"};
 inline constexpr std::size_t beat_feature_count = std::size(beat_feature_names);
 
 // How late a beat may be marked, and how late `BeatFeatureStream` gives it back.
@@ -64,6 +79,13 @@ class BasicBeatFeatureStream {
 
   // NaN marks a gap.
   void push(float sample) { history_.push(sample); }
+  template <typename Sample>
+  void push(std::int64_t count, Sample sample) {
+    history_.push(count, sample);
+  }
+
+  // For a signal that was rid of its spikes: says that one this high was taken out here.
+  void note_spike(float height) { history_.note_spike(height); }
 
   // Takes a sample index inside a QRS complex. False if it is out of order or too many wait.
   bool mark(std::int64_t sample) {
@@ -148,12 +170,16 @@ class BasicBeatFeatureStream {
 
   void measure(std::int64_t index, float* out) {
     const beat::Shape& shape = at(index).shape;
-    const beat::Family* family = families_.find(at(index).family);
-    out = write_timing(intervals_.measure(index), out);
-    out = write_waves(shape, out);
+    const beat::Family* found = families_.find(at(index).family);
     // In heavy noise a family can be displaced while its only beat waits.
-    out = family ? write_family(*family, out) : write_family(beat::Family::of(shape), out);
-    write_surroundings(shape, shape_of(index - 1), shape_of(index + 1), out);
+    const beat::Family family = found ? *found : beat::Family::of(shape);
+    const beat::Timing timing = intervals_.measure(index);
+    out = write_timing(timing, out);
+    out = write_waves(shape, out);
+    out = write_family(family, out);
+    out = write_surroundings(shape, shape_of(index - 1), shape_of(index + 1), out);
+    out = write_pattern(timing, family, out);
+    write_artefact_signs(index, family, out);
   }
 
   float* write_timing(const beat::Timing& timing, float* out) const {
@@ -202,8 +228,8 @@ class BasicBeatFeatureStream {
     return out;
   }
 
-  void write_surroundings(const beat::Shape& shape, const beat::Shape* previous,
-                          const beat::Shape* next, float* out) const {
+  float* write_surroundings(const beat::Shape& shape, const beat::Shape* previous,
+                            const beat::Shape* next, float* out) const {
     using namespace beat;
     const Family& normal = families_.normal();
     *out++ = log_mismatch(std::min(mismatch(shape, previous ? *previous : normal.mean),
@@ -211,6 +237,47 @@ class BasicBeatFeatureStream {
     *out++ = previous ? log_mismatch(mismatch(*previous, normal.mean))
                       : normal.scatter.shrunk(typical_log_mismatch);
     *out++ = std::log(std::min(shape.noise, 0.2f) + 0.001f);
+    return out;
+  }
+
+  float* write_pattern(const beat::Timing& timing, const beat::Family& family, float* out) const {
+    *out++ = beat::log_ratio(timing.before + timing.after, 2.0f * timing.usual, 1.0f);
+    *out++ = beat::log_ratio(timing.after, timing.before, 1.5f);
+    *out++ = std::log(timing.before);
+    *out++ = std::log(timing.usual);
+    *out++ = std::log(family.members);
+    *out++ = families_.normal().timing.shrunk(0.0f) - family.timing.shrunk(0.0f);
+    *out++ = family.pause.shrunk(0.0f) - families_.normal().pause.shrunk(0.0f);
+    *out++ = families_.normal().scatter.shrunk(beat::typical_log_mismatch);
+    return out;
+  }
+
+  void write_artefact_signs(std::int64_t index, const beat::Family& family, float* out) {
+    using namespace beat;
+    const Shape& shape = at(index).shape;
+    const Family& normal = families_.normal();
+    const Shape* next = shape_of(index + 1);
+    const float gain = std::clamp(shape.size / normal.mean.size, 0.2f, 5.0f);
+    *out++ = bend_match(shape, normal.mean, family.id == normal.id ? 0 : 4);
+    *out++ = discordance(shape);
+    *out++ = log_mismatch(twin_mismatch(index, family));
+    *out++ = next ? log_mismatch(mismatch(*next, normal.mean))
+                  : normal.scatter.shrunk(typical_log_mismatch);
+    *out++ = log_ratio(gain * shape.unrest + 0.02f, normal.mean.unrest + 0.02f, 3.0f);
+    *out++ = std::log(shape.step + 0.01f);
+    *out++ = shape.cut_short ? 1.0f : 0.0f;
+  }
+
+  // Ectopic shapes recur, and artefacts do not.
+  float twin_mismatch(std::int64_t index, const beat::Family& family) {
+    const beat::Shape& shape = at(index).shape;
+    if (family.members >= 3.0f) return mismatch(shape, family.mean);
+    float least = family.members >= 2.0f ? 4.0f * mismatch(shape, family.mean) : 1.0f;
+    for (std::int64_t other = cut_ - std::int64_t{kept_beats}; other < cut_; ++other) {
+      const beat::Shape* twin = shape_of(other);
+      if (twin && other != index) least = std::min(least, mismatch(shape, *twin));
+    }
+    return least;
   }
 
   beat::History history_;

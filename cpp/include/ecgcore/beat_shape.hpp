@@ -76,8 +76,11 @@ struct Shape {
   Qrs slope{};   // of qrs, per tick
   float size = 0.0f;
   float width_ms = 0.0f;
-  float spike = 0.0f;  // log of how far one sharp bend stands out from the rest
-  float noise = 0.0f;  // roughness around the complex, over its size
+  float spike = 0.0f;   // log of how far one sharp bend stands out from the rest
+  float noise = 0.0f;   // roughness around the complex, over its size
+  float unrest = 0.0f;  // how far the line travels in the 300 ms before the complex, over its size
+  float step = 0.0f;    // the change of level from before the P wave to after the T, over its size
+  bool cut_short = false;  // by a gap, or by an end of the signal
 };
 
 // The share of one QRS complex that the other cannot account for at any gain: 0 to 2.
@@ -91,6 +94,33 @@ inline float mismatch(const Shape& beat, const Shape& usual) {
   const float shifted = dot(usual.qrs, usual.qrs) + shift * (2.0f * overlap + shift * steepness);
   const float scale = std::sqrt(std::max(0.0f, shifted) * dot(beat.qrs, beat.qrs));
   return std::max(0.0f, 1.0f - ratio(dot(beat.qrs, usual.qrs) + shift * along, scale));
+}
+
+// The correlation of two complexes' bends, at their best alignment. A swing of the baseline hardly
+// bends, so a normal complex that rides on one still matches.
+inline float bend_match(const Shape& beat, const Shape& usual, int reach_ticks) {
+  const auto bends = [](const Qrs& slope, int shift) {
+    Qrs found{};
+    for (int i = std::max(2, 2 - shift); i < std::min(qrs_ticks - 2, qrs_ticks - 2 - shift); ++i) {
+      const auto at = static_cast<std::size_t>(i + shift);
+      found[static_cast<std::size_t>(i)] = slope[at + 1] - slope[at - 1];
+    }
+    return found;
+  };
+  const Qrs usual_bends = bends(usual.slope, 0);
+  float best = 0.0f;
+  for (int shift = -reach_ticks; shift <= reach_ticks; ++shift) {
+    best = std::max(best, dot(bends(beat.slope, shift), usual_bends));
+  }
+  return ratio(best, norm(bends(beat.slope, 0)) * norm(usual_bends));
+}
+
+// Positive if the T wave points away from the complex, as it does after a ventricular beat.
+inline float discordance(const Shape& beat) {
+  float area = 0.0f, t_wave = 0.0f;
+  for (std::size_t i = 7; i < qrs_ticks - 7; ++i) area += beat.qrs[i];
+  for (std::size_t i = 3; i < 9; ++i) t_wave += beat.t[i];
+  return -area * t_wave;
 }
 
 // The stretch of signal around a mark from which a Shape is cut.
@@ -131,6 +161,13 @@ class Excerpt {
     shape.width_ms = width_ms(shape.slope);
     shape.spike = spike();
     shape.noise = gain * std::min(roughness(-34, -12), roughness(14, 36));
+    const int middle = static_cast<int>(middle_);
+    shape.unrest = gain * travel(std::max(middle - 48, 0), middle - 14);
+    shape.step = gain * std::fabs(level(length - 8) - level(std::max(middle - 38, 0)));
+    constexpr int half_complex_ticks = 10;
+    const std::int64_t first = mark_ - half_complex_ticks, last = mark_ + half_complex_ticks;
+    shape.cut_short =
+        !history_.holds(first) || !history_.holds(last) || history_.has_gap(first, last);
     return true;
   }
 
@@ -211,6 +248,16 @@ class Excerpt {
     float sum = 0.0f;
     for (int i = middle + from; i < middle + to; ++i) sum += bend(i);
     return sum / static_cast<float>(to - from);
+  }
+
+  float travel(int from, int to) const {
+    float sum = 0.0f;
+    for (int i = from; i + 2 <= to; i += 2) sum += std::fabs(values_[i + 2] - values_[i]);
+    return sum;
+  }
+
+  float level(int from) const {
+    return 0.25f * (values_[from] + values_[from + 2] + values_[from + 4] + values_[from + 6]);
   }
 
   float spike() const {

@@ -18,53 +18,35 @@ class History {
  public:
   static constexpr int capacity_ticks = 512;
 
-  explicit History(float fs)
-      : block_samples_(std::max(1, static_cast<int>(fs / block_rate_hz + 0.5f))),
-        // Whole numbers keep ticks and samples in step for ever; a float phase would drift.
-        tick_units_(std::max<std::int32_t>(1, static_cast<std::int32_t>(fs * units_per_hz + 0.5f))),
-        block_units_(block_samples_ * sample_units),
-        long_gap_samples_(static_cast<int>(long_gap_s * fs)),
-        per_block_sample_(1.0f / static_cast<float>(block_samples_)),
-        per_tick_unit_(1.0f / static_cast<float>(tick_units_)) {
-    const float blocks_per_tick =
-        static_cast<float>(tick_units_) / static_cast<float>(block_units_);
-    curvature_scale_ = blocks_per_tick * blocks_per_tick;
+  explicit History(float fs) : intake_(fs) {}
+
+  void push(float sample) { intake_.push(sample, stored_); }
+
+  // The same for `sample(0)` to `sample(count - 1)`. A local copy of the state stays in registers.
+  template <typename Sample>
+  void push(std::int64_t count, Sample sample) {
+    Intake intake = intake_;
+    for (std::int64_t i = 0; i < count; ++i) intake.push(sample(i), stored_);
+    intake_ = intake;
   }
 
-  void push(float sample) {
-    ++samples_;
-    if (std::fabs(sample) <= largest_sample) {
-      // The signal resumes from where it was held, so a gap leaves no step.
-      if (missing_samples_ > long_gap_samples_ || !started_) offset_ = sample - held_;
-      started_ = true;
-      missing_samples_ = 0;
-      held_ = sample - offset_;
-    } else if (missing_samples_ <= long_gap_samples_) {
-      ++missing_samples_;
-    } else {
-      slot_in_gap_ = true;
-    }
-    block_sum_ += held_;
-    if (++block_filled_ < block_samples_) return;
-    push_block(block_sum_ * per_block_sample_);
-    block_sum_ = 0.0f;
-    block_filled_ = 0;
-  }
+  // For a signal that was rid of its spikes: says that one this high was taken out here.
+  void note_spike(float height) { intake_.note_spike(height); }
 
-  std::int64_t samples() const { return samples_; }
-  std::int64_t ticks() const { return ticks_; }
+  std::int64_t samples() const { return intake_.samples_; }
+  std::int64_t ticks() const { return intake_.ticks_; }
   std::int64_t tick_of(std::int64_t sample) const {
-    return sample * sample_units / tick_units_ + smoothing_delay_ticks;
+    return sample * sample_units / intake_.tick_units_ + smoothing_delay_ticks;
   }
-  bool holds(std::int64_t tick) const { return tick >= oldest() && tick < ticks_; }
+  bool holds(std::int64_t tick) const { return tick >= oldest() && tick < intake_.ticks_; }
 
   // Copies `count` ticks from `first` on; beyond what is held, the nearest value repeats.
   void copy(std::int64_t first, int count, float* out) const {
     const bool inside = holds(first) && holds(first + count - 1);
     for (int i = 0; i < count; ++i) {
       const std::int64_t tick =
-          inside ? first + i : std::max(oldest(), std::min(first + i, ticks_ - 1));
-      out[i] = values_[static_cast<std::size_t>(tick) % capacity_ticks];
+          inside ? first + i : std::max(oldest(), std::min(first + i, intake_.ticks_ - 1));
+      out[i] = stored_.values[static_cast<std::size_t>(tick) % capacity_ticks];
     }
   }
 
@@ -73,7 +55,7 @@ class History {
   std::array<float, 4> sharpest_bends(std::int64_t first, std::int64_t last) const {
     std::array<float, 4> sharpest{};
     each_slot(first, last, [&](float bend) {
-      bend *= curvature_scale_;
+      bend *= intake_.curvature_scale_;
       for (float& held : sharpest) {
         if (bend > held) std::swap(bend, held);
       }
@@ -99,78 +81,126 @@ class History {
   static constexpr int slot_ticks = 2;
   static constexpr int slots = capacity_ticks / slot_ticks;
 
-  std::int64_t oldest() const { return std::max<std::int64_t>(0, ticks_ - capacity_ticks); }
+  std::int64_t oldest() const { return std::max<std::int64_t>(0, intake_.ticks_ - capacity_ticks); }
 
   template <typename Visit>
   void each_slot(std::int64_t first, std::int64_t last, Visit visit) const {
-    const std::int64_t end = std::min(last / slot_ticks + 1, ticks_ / slot_ticks);
+    const std::int64_t end = std::min(last / slot_ticks + 1, intake_.ticks_ / slot_ticks);
     for (std::int64_t slot = std::max(first, oldest()) / slot_ticks; slot < end; ++slot) {
-      visit(bends_[static_cast<std::size_t>(slot) % slots]);
+      visit(stored_.bends[static_cast<std::size_t>(slot) % slots]);
     }
   }
 
-  // A tick is the mean, over its span, of the straight lines that join the blocks.
-  void push_block(float value) {
-    const float step = value - last_block_;
-    slot_bend_ = std::max(slot_bend_, std::fabs(step - last_step_));
-    float from = last_block_;
-    std::int32_t left = block_units_;
-    while (tick_filled_ + left >= tick_units_) {
-      const std::int32_t used = tick_units_ - tick_filled_;
-      left -= used;
-      const float to = value - step * static_cast<float>(left) / static_cast<float>(block_units_);
-      push_tick((tick_area_ + (from + to) * static_cast<float>(used)) * 0.5f * per_tick_unit_);
-      from = to;
-      tick_area_ = 0.0f;
-      tick_filled_ = 0;
+  struct Stored {
+    float values[capacity_ticks] = {};
+    float bends[slots] = {};  // negative marks a gap
+  };
+
+  // Turns samples into what is stored.
+  struct Intake {
+    explicit Intake(float fs)
+        : block_samples_(std::max(1, static_cast<int>(fs / block_rate_hz + 0.5f))),
+          // Whole numbers keep ticks and samples in step for ever; a float phase would drift.
+          tick_units_(
+              std::max<std::int32_t>(1, static_cast<std::int32_t>(fs * units_per_hz + 0.5f))),
+          block_units_(block_samples_ * sample_units),
+          long_gap_samples_(static_cast<int>(long_gap_s * fs)),
+          per_block_sample_(1.0f / static_cast<float>(block_samples_)),
+          per_tick_unit_(1.0f / static_cast<float>(tick_units_)) {
+      const float blocks_per_tick =
+          static_cast<float>(tick_units_) / static_cast<float>(block_units_);
+      curvature_scale_ = blocks_per_tick * blocks_per_tick;
     }
-    tick_area_ += (from + value) * static_cast<float>(left);
-    tick_filled_ += left;
-    last_block_ = value;
-    last_step_ = step;
-  }
 
-  void push_tick(float value) {
-    const float smooth_step = 0.25f * (value + recent_[0] - recent_[1] - recent_[2]);
-    recent_[2] = recent_[1];
-    recent_[1] = recent_[0];
-    recent_[0] = value;
-    level_ = (1.0f - baseline_gain) * level_ + smooth_step;
-    if (std::fabs(level_) < negligible) level_ = 0.0f;
-    const auto index = static_cast<std::size_t>(ticks_++) % capacity_ticks;
-    values_[index] = level_;
-    if (index % slot_ticks != slot_ticks - 1) return;
-    bends_[index / slot_ticks] = slot_in_gap_ ? -1.0f : slot_bend_;
-    slot_bend_ = 0.0f;
-    slot_in_gap_ = false;
-  }
+    void push(float sample, Stored& stored) {
+      ++samples_;
+      if (std::fabs(sample) <= largest_sample) {
+        // The signal resumes from where it was held, so a gap leaves no step.
+        if (missing_samples_ > long_gap_samples_ || !started_) offset_ = sample - held_;
+        started_ = true;
+        missing_samples_ = 0;
+        held_ = sample - offset_;
+      } else if (missing_samples_ <= long_gap_samples_) {
+        ++missing_samples_;
+      } else {
+        slot_in_gap_ = true;
+      }
+      block_sum_ += held_;
+      if (++block_filled_ < block_samples_) return;
+      push_block(block_sum_ * per_block_sample_, stored);
+      block_sum_ = 0.0f;
+      block_filled_ = 0;
+    }
 
-  int block_samples_;
-  std::int32_t tick_units_;
-  std::int32_t block_units_;
-  int long_gap_samples_;
-  float per_block_sample_;
-  float per_tick_unit_;
-  float curvature_scale_ = 1.0f;
+    void note_spike(float height) {
+      slot_bend_ = std::max(slot_bend_, 2.0f * std::fabs(height) * per_block_sample_);
+    }
 
-  std::int64_t samples_ = 0;
-  std::int64_t ticks_ = 0;
-  int missing_samples_ = 0;
-  int block_filled_ = 0;
-  std::int32_t tick_filled_ = 0;
-  bool started_ = false;
-  bool slot_in_gap_ = false;
-  float offset_ = 0.0f;
-  float held_ = 0.0f;
-  float block_sum_ = 0.0f;
-  float last_block_ = 0.0f;
-  float last_step_ = 0.0f;
-  float tick_area_ = 0.0f;
-  float slot_bend_ = 0.0f;
-  float level_ = 0.0f;
-  float recent_[3] = {};
-  float values_[capacity_ticks] = {};
-  float bends_[slots] = {};  // negative marks a gap
+    // A tick is the mean, over its span, of the straight lines that join the blocks.
+    void push_block(float value, Stored& stored) {
+      const float step = value - last_block_;
+      slot_bend_ = std::max(slot_bend_, std::fabs(step - last_step_));
+      float from = last_block_;
+      std::int32_t left = block_units_;
+      while (tick_filled_ + left >= tick_units_) {
+        const std::int32_t used = tick_units_ - tick_filled_;
+        left -= used;
+        const float to = value - step * static_cast<float>(left) / static_cast<float>(block_units_);
+        push_tick((tick_area_ + (from + to) * static_cast<float>(used)) * 0.5f * per_tick_unit_,
+                  stored);
+        from = to;
+        tick_area_ = 0.0f;
+        tick_filled_ = 0;
+      }
+      tick_area_ += (from + value) * static_cast<float>(left);
+      tick_filled_ += left;
+      last_block_ = value;
+      last_step_ = step;
+    }
+
+    void push_tick(float value, Stored& stored) {
+      const float smooth_step = 0.25f * (value + recent_[0] - recent_[1] - recent_[2]);
+      recent_[2] = recent_[1];
+      recent_[1] = recent_[0];
+      recent_[0] = value;
+      level_ = (1.0f - baseline_gain) * level_ + smooth_step;
+      if (std::fabs(level_) < negligible) level_ = 0.0f;
+      const auto index = static_cast<std::size_t>(ticks_++) % capacity_ticks;
+      stored.values[index] = level_;
+      if (index % slot_ticks != slot_ticks - 1) return;
+      stored.bends[index / slot_ticks] = slot_in_gap_ ? -1.0f : slot_bend_;
+      slot_bend_ = 0.0f;
+      slot_in_gap_ = false;
+    }
+
+    int block_samples_;
+    std::int32_t tick_units_;
+    std::int32_t block_units_;
+    int long_gap_samples_;
+    float per_block_sample_;
+    float per_tick_unit_;
+    float curvature_scale_ = 1.0f;
+
+    std::int64_t samples_ = 0;
+    std::int64_t ticks_ = 0;
+    int missing_samples_ = 0;
+    int block_filled_ = 0;
+    std::int32_t tick_filled_ = 0;
+    bool started_ = false;
+    bool slot_in_gap_ = false;
+    float offset_ = 0.0f;
+    float held_ = 0.0f;
+    float block_sum_ = 0.0f;
+    float last_block_ = 0.0f;
+    float last_step_ = 0.0f;
+    float tick_area_ = 0.0f;
+    float slot_bend_ = 0.0f;
+    float level_ = 0.0f;
+    float recent_[3] = {};
+  };
+
+  Intake intake_;
+  Stored stored_;
 };
 
 }  // namespace ecgcore::beat

@@ -18,10 +18,13 @@ class Sorted {
  public:
   static constexpr int capacity = 32;
 
+  // Without a branch that depends on the values, which a processor could not predict.
   void add(float value) {
-    int i = count_++;
-    for (; i > 0 && values_[i - 1] > value; --i) values_[i] = values_[i - 1];
-    values_[i] = value;
+    values_[count_] = value;
+    for (int i = count_++; i > 0; --i) {
+      values_[i] = std::max(values_[i - 1], std::min(values_[i], value));
+    }
+    values_[0] = std::min(values_[0], value);
   }
   int count() const { return count_; }
   float quantile(float share, float if_empty) const {

@@ -10,28 +10,41 @@
 
 namespace ecgcore::blocks {
 
+// A spike that was taken out of the signal. It may be a pacemaker's.
+struct Spike {
+  std::int64_t sample;
+  float height;
+};
+
 // Every beat gets a row, in order, though some beats later; NaN if it cannot be measured.
 template <typename Stream>
 class BeatMeter {
  public:
   explicit BeatMeter(double fs)
-      : stream_(static_cast<float>(fs)), step_(static_cast<std::int64_t>(fs / 8)) {}
+      : stream_(static_cast<float>(fs)), step_(static_cast<std::int64_t>(fs / 4)) {}
 
   std::int64_t pushed() const { return pushed_; }
 
-  // Reads on to `stop`. The beats are all those that lie in what is read.
-  void push(const Block& block, std::int64_t stop, const std::int64_t* beat,
-            const std::int64_t* beats_end, std::vector<float>& rows) {
+  // Reads the block, which starts where the last one ended, given the beats and spikes in it.
+  void push(const Block& block, const std::vector<std::int64_t>& beats,
+            const std::vector<Spike>& spikes, std::vector<float>& rows) {
+    const std::int64_t stop = block.end;
+    auto beat = beats.begin();
+    auto spike = spikes.begin();
     // Subtracting in double keeps a large offset from using up a float's digits.
     for (std::int64_t i = pushed_; i < stop && !std::isfinite(offset_); ++i) offset_ = block[i];
     while (pushed_ < stop) {
       const std::int64_t end =
-          std::min({stop, pushed_ + step_, beat != beats_end ? *beat + 1 : stop});
-      for (std::int64_t i = pushed_; i < end; ++i) {
-        stream_.push(static_cast<float>(block[i] - offset_));
-      }
+          std::min({stop, pushed_ + step_, beat != beats.end() ? *beat + 1 : stop,
+                    spike != spikes.end() ? spike->sample + 1 : stop});
+      stream_.push(end - pushed_, [from = block.from(pushed_), offset = offset_](std::int64_t i) {
+        return static_cast<float>(from[i] - offset);
+      });
       pushed_ = end;
-      for (; beat != beats_end && *beat < pushed_; ++beat) {
+      for (; spike != spikes.end() && spike->sample < pushed_; ++spike) {
+        stream_.note_spike(spike->height);
+      }
+      for (; beat != beats.end() && *beat < pushed_; ++beat) {
         stream_.mark(*beat);
         waiting_.push_back(*beat);
       }

@@ -9,7 +9,7 @@ inline constexpr std::size_t lanes = 8;
 
 // Adds up term(i) for i below `count`.
 template <typename Term>
-float sum_of(std::size_t count, Term term) {
+[[gnu::always_inline]] inline float sum_of(std::size_t count, Term term) {
   float sums[lanes] = {};
   std::size_t i = 0;
   for (; i + lanes <= count; i += lanes) {

@@ -5,6 +5,7 @@ from . import csv as csv
 from . import fuzzy as fuzzy
 from . import monitor as monitor
 from . import qrs as qrs
+from . import quality as quality
 from . import rhythm as rhythm
 from . import short_rules as short_rules
 from . import stages as stages

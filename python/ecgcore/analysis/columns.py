@@ -17,6 +17,8 @@ MAX_ROWS = 2**25
 # A column of numbers is stored as codes if it has this many rows for each different value.
 _ROWS_PER_LEVEL = 16
 _PROBED_ROWS = 2**14
+# Bytes are as good as random if the commonest value has less than this share.
+_RANDOM_SHARE = 1 / 64
 
 
 def type_of(column: Any) -> str:
@@ -34,7 +36,10 @@ def listed(column: "pd.Series[Any]") -> dict[str, Any]:
 
 
 def packed(column: Any, origins: NDArray[np.int64] | None = None) -> dict[str, Any]:
-    """Return a column compressed, exactly. Nullable integers are stored less their `origins`."""
+    """Return a column compressed, exactly, with bytes for base64 text.
+
+    Nullable integers are stored less their `origins`.
+    """
     series, kind = pd.Series(column, copy=False), type_of(column)
     stored: dict[str, Any] = {"type": kind, "rows": len(series)}
     if kind == "text" or (kind == "float64" and _has_few_levels(series)):
@@ -90,24 +95,33 @@ def _narrowed(values: NDArray[Any]) -> NDArray[Any]:
     return values.astype(next(fitting))
 
 
-def _deflate(values: NDArray[Any]) -> str:
-    """All first bytes come first, then all second ones: the high ones then repeat."""
+def _deflate(values: NDArray[Any]) -> list[bytes]:
+    """Compress all first bytes, all second ones and so on apart: the high ones then repeat."""
     planes = np.ascontiguousarray(values).view(np.uint8).reshape(-1, values.itemsize).T
-    packer = zlib.compressobj(strategy=zlib.Z_RLE)
-    return base64.b64encode(packer.compress(planes.tobytes()) + packer.flush()).decode()
+    texts = []
+    for plane in map(np.ascontiguousarray, planes):
+        # The low bytes of measured values are random, and compressing them only takes time.
+        probed = plane[:_PROBED_ROWS]
+        level = 0 if np.bincount(probed).max(initial=0) < _RANDOM_SHARE * len(probed) else 1
+        packer = zlib.compressobj(level, strategy=zlib.Z_RLE)
+        texts.append(base64.b64encode(packer.compress(plane) + packer.flush()))
+    return texts
 
 
-def _inflate(text: str, kind: str, rows: int) -> NDArray[Any]:
+def _inflate(texts: list[str], kind: str, rows: int) -> NDArray[Any]:
     if kind not in (*_INTEGERS, *_REALS) or type(rows) is not int or not 0 <= rows <= MAX_ROWS:
         raise ValueError(f"a packed column has an unknown type, or over {MAX_ROWS:,} rows")
-    size, unpacker = np.dtype(kind).itemsize, zlib.decompressobj()
-    try:
-        raw = unpacker.decompress(base64.b64decode(text, validate=True), rows * size + 1)
-    except zlib.error as error:
-        raise ValueError("a packed column is corrupt") from error
-    if len(raw) != rows * size or not unpacker.eof:
-        raise ValueError("a packed column has the wrong length")
-    return np.frombuffer(raw, np.uint8).reshape(size, rows).T.copy().view(kind).ravel()
+    planes = []
+    for text in texts[: np.dtype(kind).itemsize]:
+        unpacker = zlib.decompressobj()
+        try:
+            raw = unpacker.decompress(base64.b64decode(text, validate=True), rows + 1)
+        except zlib.error as error:
+            raise ValueError("a packed column is corrupt") from error
+        if len(raw) != rows or not unpacker.eof:
+            raise ValueError("a packed column has the wrong length")
+        planes.append(np.frombuffer(raw, np.uint8))
+    return np.column_stack(planes).view(kind).reshape(rows)
 
 
 def _unpacked(column: Mapping[str, Any], origins: Any) -> Any:

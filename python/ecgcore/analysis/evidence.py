@@ -9,6 +9,7 @@ from ecgcore._types import Columns
 from ecgcore.explain.beats import explain_beat
 from ecgcore.explain.rhythms import explain_window
 from ecgcore.interpret.findings import Resting
+from ecgcore.quality.table import Quality
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class Evidence:
     findings: dict[str, str]
     beat_model: Model
     rhythm_model: Model
+    quality: Quality | None = None  # it is about the signal, and like that is not saved
     resting: Resting | None = None  # for drawing, and so not saved
 
     def explain_beat(self, row: int) -> str:

@@ -1,20 +1,26 @@
 """From a recording to its analysis: measure once, then decide from the tables."""
 
 import warnings
+from collections.abc import Mapping
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ecgcore._model import Model, models_with
-from ecgcore._types import PathLike
+from ecgcore._types import Ints, PathLike
 from ecgcore.analysis.evidence import Evidence
 from ecgcore.analysis.result import Analysis
 from ecgcore.analysis.source import Source, as_record
 from ecgcore.explain.findings import explain_finding, swapped_arms
-from ecgcore.explain.notes import racing_heart, wrong_rate
-from ecgcore.interpret.reading import interpret
+from ecgcore.explain.notes import given_beats, mended_faults, racing_heart, wrong_rate
+from ecgcore.interpret.context import SOURCES
+from ecgcore.interpret.labels import features_read
+from ecgcore.interpret.reading import Reading, interpret
+from ecgcore.io import Record
 from ecgcore.io.samples import samples_of
 from ecgcore.measure.rate_check import doubt_rate, racing_rate
 from ecgcore.measure.recording import measure
+from ecgcore.measure.tables import Measurements
 from ecgcore.signal.checks import as_beats
 
 
@@ -31,15 +37,17 @@ def analyze(
     Parameters
     ----------
     source : path, Record or array_like
-        A file that `read` takes, a record, or the samples of one lead in any unit.
+        A file that `read` takes, a record, or samples in any unit: of one lead, or a table with
+        a lead in each column.
     fs : float, optional
         Sampling rate in Hz; needed for an array, and for a file that does not state it.
     lead : str, optional
-        The lead to analyse. By default the best one is chosen, and `Analysis.lead` names it.
+        The one lead to analyse. By default all are, and `Analysis.lead` names the one shown.
     beats : array_like of int, optional
         Sample indices to use instead of detecting beats. Every one is kept.
     model : Model or path, optional
-        A model from the "beats", "rhythm" or "findings" recipe, to replace the shipped one.
+        A model from the "quality", "beats", "rhythm" or "findings" recipe, to replace the
+        shipped one.
 
     Raises
     ------
@@ -61,14 +69,16 @@ def analyze(
     models = models_with(model)
     record = as_record(source, fs, lead)
     samples = samples_of(record)
-    measured = measure(record, None if beats is None else as_beats(beats, len(samples)))
-    reading = interpret(measured, models)
+    given = None if beats is None else as_beats(beats, len(samples))
+    measured, reading = _read(record, given, models)
 
-    notes = list(record.notes)
+    notes = [*record.notes, *mended_faults(measured.quality)]
+    if beats is not None:
+        notes += given_beats(np.asarray(beats), len(samples))
     if fs is not None and (doubt := doubt_rate(samples, record.fs)):
         notes.append(wrong_rate(record.fs, doubt))
         warnings.warn(notes[-1], stacklevel=2)
-    if rate_bpm := racing_rate(samples, record.fs):
+    elif rate_bpm := racing_rate(samples, record.fs):
         notes.append(racing_heart(rate_bpm))
     if reading.resting.swapped_arms:
         notes.append(swapped_arms(reading.resting.swapped_arms))
@@ -92,6 +102,22 @@ def analyze(
             {name: explain_finding(verdict) for name, verdict in reading.verdicts.items()},
             models["beats"],
             models["rhythm"],
-            resting=reading.resting,
+            measured.quality,
+            reading.resting,
         ),
     )
+
+
+def read_record(
+    record: Record, beats: Ints | None, models: Mapping[str, Model]
+) -> tuple[Measurements, Reading]:
+    """Do the work of `analyze` with several models at once, as cross-validation needs."""
+    return _read(as_record(record, None, None), beats, models)
+
+
+def _read(
+    record: Record, beats: Ints | None, models: Mapping[str, Model]
+) -> tuple[Measurements, Reading]:
+    wanted = features_read(models["beats"]) | set(SOURCES)
+    measured = measure(record, beats, rules=models["quality"], features=wanted)
+    return measured, interpret(measured, models)

@@ -103,7 +103,7 @@ def _packed(columns: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     first = next(iter(columns), None)
     has_origins = first == "sample" and type_of(columns["sample"]) == "int64"
     origins = np.asarray(columns["sample"], np.int64) if has_origins else None
-    return map_ahead(lambda name: (name, packed(columns[name], origins)), columns)
+    return map_ahead(lambda name: (name, iter(packed(columns[name], origins).items())), columns)
 
 
 def _frame(stored: Mapping[str, Any]) -> pd.DataFrame:

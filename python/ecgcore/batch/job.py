@@ -2,11 +2,14 @@
 
 import warnings
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ecgcore._errors import EXPECTED_ERRORS, one_line
+from ecgcore._files import atomic_write
 from ecgcore._model import Model
+from ecgcore._threads import in_background
 from ecgcore.analysis.pipeline import analyze
 from ecgcore.analysis.result import Analysis
 from ecgcore.batch.folder import REPORT_ENDING, withdraw_receipt, write_receipt
@@ -47,15 +50,22 @@ class Outcome:
 
 def save(result: Analysis, folder: Path, name: str, *, report: bool) -> None:
     """Write all of an analysis's files, or none."""
+    # Drawing is Python's work and writing the core's, so the two go well side by side.
+    page = in_background(partial(_report, result)) if report else None
     with staging(folder, name) as stage:
         write_files(result, stage, name)
-        if report:
-            from ecgcore.report import write_report
-
-            write_report(result, stage / (name + REPORT_ENDING))
+        if page:
+            with atomic_write(stage / (name + REPORT_ENDING), binary=True) as file:
+                file.write(page.result())
         withdraw_receipt(folder, name)
         # A report of earlier results must not stay beside these.
         (folder / (name + REPORT_ENDING)).unlink(missing_ok=True)
+
+
+def _report(result: Analysis) -> bytes:
+    from ecgcore.report.page import report_bytes
+
+    return report_bytes(result)
 
 
 def work(job: Job, settings: Settings) -> Outcome:

@@ -1,5 +1,7 @@
 """The `ecgcore` command: each subcommand is the `command` of the module that has its name."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -14,6 +16,7 @@ from ecgcore._errors import EXPECTED_ERRORS, one_line
 _COMMANDS = ("analyze", "demo", "view", "train", "evaluate", "label", "download", "export")
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
 _INTERRUPTED_STATUS = 130
+_OBJECTS_PER_COLLECTION = 100_000
 _BROKEN_PIPE_STATUS = 141
 
 
@@ -68,3 +71,7 @@ def main() -> None:
 
     Start with 'ecgcore demo'. For research and teaching; not a medical device.
     """
+    # Importing pandas makes so many lasting objects that collecting at the usual pace takes a
+    # twentieth of a day's analysis.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)

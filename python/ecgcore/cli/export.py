@@ -26,8 +26,8 @@ from ecgcore.fuzzy import FuzzySystem, storage
 def command(model: str, output: Path | None, name: str | None) -> None:
     """Write a model as a C++ header, or for MATLAB.
 
-    MODEL is a shipped model (beats, rhythm, findings), a file from 'ecgcore train', or a fuzzy
-    system saved as .json or .fis. The default is the beat model that ecgcore::Monitor runs.
+    MODEL is a shipped model (quality, beats, rhythm, findings), a file from 'ecgcore train', or a
+    fuzzy system saved as .json or .fis. The default is the beat model that ecgcore::Monitor runs.
     """
     system = _choose(_load_systems(model), name)
     path = output or Path("beat_model.hpp" if model == "beats" else f"{Path(model).stem}.hpp")

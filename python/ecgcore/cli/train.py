@@ -22,9 +22,9 @@ from ecgcore.cli.options import data_option
 def command(recipe: str, data: Path, output: Path | None) -> None:
     """Train a model, and write it as JSON.
 
-    RECIPE is a stage of the analysis (beats, rhythm, findings), whose model goes to 'analyze
-    --model', or a published method (wavelet-anfis, wave-timing, two-level, ica-anfis), whose model
-    goes to 'label'. The same data give the same model.
+    RECIPE is a stage of the analysis (quality, beats, rhythm, findings), whose model goes to
+    'analyze --model', or a published method (wavelet-anfis, wave-timing, two-level, ica-anfis),
+    whose model goes to 'label'. The same data give the same model.
     """
     path = output or Path(f"{recipe}.json")
     _check_replaceable(path)

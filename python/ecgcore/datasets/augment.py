@@ -106,6 +106,27 @@ def fibrillate(strip: Strip, rng: Generator) -> Strip | None:
     return replace(replay, signal=replay.signal + waves)
 
 
+def flutter(strip: Strip, rng: Generator) -> Strip | None:
+    """Replay N beats as atrial flutter, of whose waves every second to fourth is conducted.
+
+    The beats then often come early, in pairs and in runs, and none of them is S.
+    """
+    order = _indices(strip, "N")
+    if len(order) < _MIN_BEATS:
+        return None
+    cycle_s, share = rng.uniform(0.19, 0.26), rng.uniform(0.1, 0.7)
+    blocks = rng.choice([2, 3, 4], len(order), p=[share, 0.15, 0.85 - share])
+    waves = np.repeat(blocks, rng.geometric(rng.uniform(0.1, 0.8), len(order)))[: len(order)]
+    delays_s = rng.normal(0, rng.uniform(0.005, 0.03), len(order) + 1)
+    intervals_s = waves * cycle_s + np.diff(delays_s)
+    replay = _replay(strip, order, intervals_s, np.full(len(order), _BEFORE_QRS_S))
+    phase = 2 * np.pi * (np.arange(len(replay.signal)) / strip.fs / cycle_s + rng.random())
+    height = rng.uniform(0.01, 0.1) * strip.qrs_height()
+    return replace(
+        replay, signal=replay.signal + height * (np.sin(phase) + 0.4 * np.sin(2 * phase))
+    )
+
+
 def add_runs(strip: Strip, label: str, rng: Generator, source: Strip | None = None) -> Strip | None:
     """Replay N beats with a short and a long tachycardia of class S or V, each starting at once.
 
@@ -127,6 +148,54 @@ def add_atrial_bigeminy(strip: Strip, rng: Generator) -> Strip | None:
     sinus_s = rng.uniform(0.65, 1.2)
     early_s = sinus_s * rng.uniform(0.55, 0.85)
     return _with_early_beats(strip, strip, classes, sinus_s, early_s, rng)
+
+
+def add_late_beats(strip: Strip, rng: Generator) -> Strip | None:
+    """Replay N beats with stretches of V beats that come on time, as an escape rhythm's do."""
+    normal, wide = _indices(strip, "N"), _indices(strip, "V")
+    if len(normal) < _MIN_BEATS or not len(wide):
+        return None
+    # Slow conduction makes them blunter than most, and another axis smaller.
+    slower = resample(strip, strip.fs * rng.uniform(1, 1.5))
+    source = replace(slower, signal=slower.signal * rng.uniform(0.4, 1.2), fs=strip.fs)
+    classes = np.repeat(list("VN" * 4), rng.integers([1, 3] * 4, [4, 8] * 4))[rng.integers(3) :]
+    sinus_s = rng.uniform(0.7, 1.1)
+    return _with_early_beats(
+        strip, source, classes, sinus_s, sinus_s * rng.uniform(0.95, 1.15), rng
+    )
+
+
+def add_swings(strip: Strip, rng: Generator) -> Strip:
+    """Swing the baseline briefly at some beats, which keep their own shape on top of it."""
+    signal, height = strip.signal.copy(), strip.qrs_height()
+    for beat in strip.beats[rng.random(len(strip.beats)) < 0.15]:
+        swing = np.hanning(round(rng.uniform(0.35, 0.9) * strip.fs))
+        start = max(beat - round(rng.uniform(0.05, 0.6) * len(swing)), 0)
+        size = rng.choice([-1, 1]) * rng.uniform(0.7, 3.5) * height
+        signal[start : start + len(swing)] += size * swing[: len(signal) - start]
+    return replace(strip, signal=signal)
+
+
+def dwarf(strip: Strip, rng: Generator) -> Strip | None:
+    """Replay bigeminy or trigeminy as a lead sees it that lies across the normal beats' axis."""
+    normal, wide = _indices(strip, "N"), _indices(strip, "V")
+    if len(normal) < _MIN_BEATS or not len(wide):
+        return None
+    small = replace(strip, signal=strip.signal * np.exp(rng.uniform(np.log(0.05), np.log(0.4))))
+    classes = np.array(list(str(rng.choice(["NV", "NV", "NNV"])) * int(rng.integers(5, 20))))
+    sinus_s = rng.uniform(0.7, 1.1)
+    return _with_early_beats(small, strip, classes, sinus_s, sinus_s * rng.uniform(0.6, 0.9), rng)
+
+
+def drop_beats(strip: Strip, rng: Generator) -> Strip | None:
+    """Replay N beats with pauses of up to 8 s, which the annotated databases seldom hold."""
+    order = _indices(strip, "N")[:60]
+    if len(order) < _MIN_BEATS:
+        return None
+    intervals_s = rng.uniform(0.7, 1.4) * rng.normal(1, 0.03, len(order))
+    paused = rng.random(len(order)) < 0.2
+    intervals_s[paused] = np.exp(rng.uniform(np.log(2), np.log(8), paused.sum()))
+    return _replay(strip, order, intervals_s, np.full(len(order), _WITH_P_S))
 
 
 def pace(strip: Strip, rng: Generator) -> Strip | None:

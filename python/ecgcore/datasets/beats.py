@@ -1,12 +1,9 @@
 """Annotated records as examples for the beat classifier."""
 
-import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 from numpy.random import Generator
 
 from ecgcore._errors import InputError
@@ -22,14 +19,10 @@ from ecgcore.datasets.annotated import (
     load_database,
 )
 from ecgcore.datasets.augment import Strip
-from ecgcore.features.beats import beat_features
+from ecgcore.datasets.cases import NOISE_FS_HZ
 from ecgcore.io import read
 
-FIRST_LEAD = "first lead"
-SECOND_LEAD = "second lead"
-_RUNS = "simulated runs"
-_WIDE_LOG_RATIO = 0.35
-_NOISE_FS_HZ = 360.0
+RUNS = "simulated runs"
 # The greatest SD of each nstdb noise, as a share of the QRS height.
 _NOISE_LEVELS = {"em": 0.12, "ma": 0.12, "bw": 0.4}
 _OTHER_RATES_HZ = (100, 128, 250, 500, 1000)
@@ -62,50 +55,20 @@ def load_noises(data: Path) -> dict[str, Floats]:
             f"the noise records of nstdb are not in {data}; "
             f"get them with: ecgcore download nstdb --data {data}"
         )
-    signals = {name: read(path).signal for name, path in paths.items()}
+    # The first channel of each is kept for scoring.
+    signals = {name: list(read(path).leads.values())[-1] for name, path in paths.items()}
     return {name: signal - signal.mean() for name, signal in signals.items()}
-
-
-def strips_of(annotated: Annotated, noises: dict[str, Floats]) -> list[tuple[str, Strip]]:
-    """Return a record's first two leads and altered excerpts of them, each with what it is."""
-    record, classes = annotated.record, annotated.classes
-    others = [signal for name, signal in record.leads.items() if name != record.lead]
-    leads = [Strip(x, record.fs, annotated.beats, classes) for x in (record.signal, *others[:1])]
-    # Seeded by name, so that a record gives the same excerpts whatever else the folder holds.
-    rng = np.random.default_rng(zlib.crc32(annotated.name.encode(errors="replace")))
-    strips = chain(
-        zip((FIRST_LEAD, SECOND_LEAD), leads, strict=False),
-        _altered(leads[0], leads[-1], noises, rng),
-    )
-    return [(kind, strip) for kind, strip in strips if strip is not None and len(strip.beats)]
-
-
-def examples_of(
-    annotated: Annotated, strips: Iterable[tuple[str, Strip]], *, stream: bool = False
-) -> pd.DataFrame:
-    """Return a row per beat: its features, "class", "time", "kind", "record" and "patient"."""
-    tables = [
-        beat_features(strip.signal, strip.fs, strip.beats, stream=stream).assign(
-            **{"class": strip.classes}, time=strip.beats / strip.fs, kind=kind
-        )
-        for kind, strip in strips
-    ]
-    if not tables:
-        raise InputError(f"{annotated.name}.atr marks no beats; annotate the record or remove it")
-    table = pd.concat(tables, ignore_index=True)
-    # In one lead, only width tells VT from SVT. A simulated run that belies this would mislead.
-    wide = table["width_ratio"] > _WIDE_LOG_RATIO
-    belied = (table["kind"] == _RUNS) & (table["class"] == np.where(wide, "S", "V"))
-    return table[~belied].assign(record=annotated.name, patient=annotated.patient)
 
 
 def _own_records(folder: Path) -> Iterator[Annotated]:
     return (load_annotated(folder / name) for name in annotated_names(folder))
 
 
-def _altered(
-    first: Strip, second: Strip, noises: dict[str, Floats], rng: Generator
+def altered(
+    first: Strip, second: Strip, noises: Mapping[str, Floats], rng: Generator
 ) -> Iterator[tuple[str, Strip | None]]:
+    """Yield altered excerpts of two leads, each with what it is; None if it cannot be made."""
+
     def start_of(duration_s: float) -> float:
         return rng.uniform(0, max(0, len(first.signal) / first.fs - duration_s))
 
@@ -114,17 +77,17 @@ def _altered(
         pair = first.cut(start_s, duration_s), second.cut(start_s, duration_s)
         return augment.mix_leads(*pair, rng, moves=moves)
 
-    def unsmoothed(replay: Strip | None) -> Strip | None:
+    def unsmoothed(replay: Strip | None, least: float = 0.005) -> Strip | None:
         """Fill the dead flat stretches that a replay has between its beats."""
         if replay is None or not noises:
             return replay
-        return augment.add_noise(replay, noises["ma"], _NOISE_FS_HZ, rng.uniform(0.005, 0.04), rng)
+        return augment.add_noise(replay, noises["ma"], NOISE_FS_HZ, rng.uniform(1, 8) * least, rng)
 
     for name, most in _NOISE_LEVELS.items():
         strip = augment.resample(excerpt(200), rng.choice(_OTHER_RATES_HZ))
         if noises:
             strip = augment.add_noise(
-                strip, noises[name], _NOISE_FS_HZ, rng.uniform(0.02, most), rng
+                strip, noises[name], NOISE_FS_HZ, rng.uniform(0.02, most), rng
             )
         yield "noise and other rates", strip
     yield "axis and gain shifts", excerpt(240, moves=3)
@@ -133,10 +96,15 @@ def _altered(
     for _ in range(2):
         yield "simulated AF", unsmoothed(augment.fibrillate(excerpt(100), rng))
     yield "simulated pacing", unsmoothed(augment.pace(excerpt(400), rng))
-    yield _RUNS, unsmoothed(augment.add_runs(excerpt(100), "S", rng))
-    yield _RUNS, unsmoothed(augment.add_runs(excerpt(100), "V", rng))
+    yield RUNS, unsmoothed(augment.add_runs(excerpt(100), "S", rng))
+    yield RUNS, unsmoothed(augment.add_runs(excerpt(100), "V", rng))
     start_s = start_of(100)
     pair = first.cut(start_s, 100), second.cut(start_s, 100)
     usual, turned = augment.mix_leads(*pair, rng), augment.mix_leads(*pair, rng)
-    yield _RUNS, unsmoothed(augment.add_runs(usual, "S", rng, turned))
+    yield RUNS, unsmoothed(augment.add_runs(usual, "S", rng, turned))
     yield "simulated atrial bigeminy", unsmoothed(augment.add_atrial_bigeminy(excerpt(100), rng))
+    yield "simulated small normal beats", unsmoothed(augment.dwarf(excerpt(100), rng), 0.002)
+    for _ in range(2):
+        yield "simulated late V beats", unsmoothed(augment.add_late_beats(excerpt(200), rng), 0.002)
+        yield "swings of the baseline", augment.add_swings(excerpt(45), rng)
+    yield "simulated flutter", unsmoothed(augment.flutter(excerpt(200), rng))

@@ -1,42 +1,13 @@
-"""The beat features in plain words."""
+"""The value of each beat feature, in plain words and ordinary units."""
 
-from collections.abc import Callable, Mapping
-from math import exp
+from collections.abc import Callable
+from math import exp, sinh
 
-Row = Mapping[str, float]
-
-# How a rule's set reads when it lies below, or above, those of the other rules.
-LOW_AND_HIGH = {
-    "rr_before": ("early", "late"),
-    "rr_after": ("soon followed by another", "followed by a pause"),
-    "rr_change": ("sooner than the last beat", "later than the last beat"),
-    "earliness": ("late for the rhythm", "early for the rhythm"),
-    "rr_spread": ("in a steady rhythm", "in an uneven rhythm"),
-    "rr_randomness": ("in a repeating pattern", "in a random rhythm"),
-    "rr_recurrence": ("at a rare interval", "at a common interval"),
-    "run": ("outside a run", "in a fast run"),
-    "qrs_difference": ("like the usual QRS", "unlike the usual QRS"),
-    "qrs_novelty": ("within the usual variation", "beyond the usual variation"),
-    "width_ratio": ("narrower than usual", "wider than usual"),
-    "size_ratio": ("smaller than usual", "larger than usual"),
-    "bluntness": ("sharp", "blunt"),
-    "t_novelty": ("with the usual T wave", "with a changed T wave"),
-    "t_size_ratio": ("with a small T wave", "with a large T wave"),
-    "p_novelty": ("with the usual P wave", "with a changed P wave"),
-    "p_match": ("without the sinus P wave", "with the sinus P wave"),
-    "p_presence": ("in a rhythm without P waves", "in a rhythm with P waves"),
-    "family_width": ("of a narrow shape", "of a wide shape"),
-    "family_normality": ("of an ectopic-looking shape", "of the normal shape"),
-    "family_p_presence": ("of a shape without a steady P wave", "of a shape with a steady P wave"),
-    "family_p_match": ("of a shape without the usual P wave", "of a shape with the usual P wave"),
-    "pacing_spike": ("without a pacing spike", "with a pacing spike"),
-    "neighbour_difference": ("like a neighbour", "unlike both neighbours"),
-    "previous_difference": ("after a normal beat", "after an abnormal beat"),
-    "noise": ("in a clean signal", "in noise"),
-}
+Words = Callable[[float], str]
 
 
-def _compared(log_ratio: float, less: str, more: str, same: str) -> str:
+def compared(log_ratio: float, less: str, more: str, same: str) -> str:
+    """Word a ratio, given the comparatives for below and above 1 and their plain form."""
     change = exp(log_ratio) - 1
     if abs(change) < 0.05:
         return f"about as {same} as"
@@ -45,88 +16,106 @@ def _compared(log_ratio: float, less: str, more: str, same: str) -> str:
     return f"{abs(change):.0%} {less if change < 0 else more} than"
 
 
-def _timing(row: Row) -> str:
-    if abs(change := exp(row["rr_before"]) - 1) < 0.05:
-        return "It came on time."
-    way = "earlier" if change < 0 else "later"
-    return f"It came {abs(change):.0%} {way} than expected."
+def _timing(value: float) -> str:
+    if abs(change := exp(value) - 1) < 0.05:
+        return "it came on time"
+    return f"it came {abs(change):.0%} {'earlier' if change < 0 else 'later'} than expected"
 
 
-def _pause(row: Row) -> str:
-    return f"The next interval is {_compared(row['rr_after'], 'shorter', 'longer', 'long')} usual."
+def _longer(text: str) -> Words:
+    return lambda value: text.format(compared(value, "shorter", "longer", "long"))
 
 
-def _rhythm(row: Row) -> str:
-    spread = max(0.0, exp(row["rr_spread"]) - 0.015)
-    p_waves = "a consistent" if row["p_presence"] > 0.6 else "no consistent"
-    return f"Normal beats nearby vary by {spread:.0%} in interval, and have {p_waves} P wave."
+def _larger(text: str) -> Words:
+    return lambda value: text.format(compared(value, "smaller", "larger", "large"))
 
 
-def _run(row: Row) -> str:
-    return f"It is {'' if row['run'] > 0 else 'not '}part of a fast run that began abruptly."
+def _plain(text: str) -> Words:
+    return text.format
 
 
-def _shape(row: Row) -> str:
-    difference = max(0.0, exp(row["qrs_difference"]) - 0.01) ** 0.5
-    likeness = (
-        "is very like"
-        if difference < 0.3
-        else "is somewhat unlike"
-        if difference < 0.7
-        else "is very unlike"
-    )
-    size = _compared(row["size_ratio"], "smaller", "larger", "large")
-    return f"Its QRS {likeness} the usual one, and {size} it."
+def _unlogged(text: str, floor: float = 0.0, scale: float = 1.0) -> Words:
+    """For the logarithm of a value to which `floor` was added."""
+    return lambda value: text.format(scale * max(exp(value) - floor, 0.0))
 
 
-def _width(row: Row) -> str:
-    width = _compared(row["width_ratio"], "narrower", "wider", "wide")
-    return f"It is {width} this patient's usual beat."
+def _likeness(text: str) -> Words:
+    """For the logarithm of a mismatch, which is 1 less a correlation."""
+    return lambda value: text.format(1 - max(exp(value) - 0.002, 0.0))
 
 
-def _novelty(log_ratio: float, wave: str) -> str:
-    if log_ratio < 0.4:
-        return f"{wave} is as in the usual beat."
-    return f"{wave} departs from the usual {exp(log_ratio):.1f} times as much as in normal beats."
+def _novelty(wave: str) -> Words:
+    return _unlogged(f"{wave} departs from the usual {{:.1f}} times as much as a normal beat's")
 
 
-def _family(row: Row) -> str:
-    if row["family_normality"] > -0.5:
-        return "Its shape is the one that this patient's normal beats have."
-    return "Beats of its shape are rarer, wider or earlier than this patient's normal ones."
+def _either(limit: float, below: str, above: str) -> Words:
+    return lambda value: above if value > limit else below
 
 
-def _spike(row: Row) -> str:
-    return (
-        f"Beats of its shape have {'a' if row['pacing_spike'] > 0.5 else 'no clear'} pacing spike."
-    )
-
-
-def _neighbours(row: Row) -> str:
-    alike = "a beat" if row["neighbour_difference"] < -2.5 else "neither beat"
-    previous = "the usual" if row["previous_difference"] < -2 else "an unusual"
-    return f"It resembles {alike} next to it, and the beat before has {previous} shape."
-
-
-def _noise(row: Row) -> str:
-    return f"The noise around it is {max(0.0, exp(row['noise']) - 0.001):.1%} of its size."
-
-
-# Features that measure one thing share the credit for a decision, so they are told together.
-TOPICS: dict[str, tuple[Callable[[Row], str], str]] = {
-    "timing": (_timing, "rr_before rr_change earliness rr_recurrence"),
-    "width": (_width, "width_ratio family_width bluntness"),
-    "shape": (_shape, "qrs_difference qrs_novelty size_ratio"),
-    "pause": (_pause, "rr_after"),
-    "rhythm": (_rhythm, "rr_spread rr_randomness p_presence"),
-    "run": (_run, "run"),
-    "p wave": (
-        lambda row: _novelty(row["p_novelty"], "The P-wave region"),
-        "p_novelty p_match family_p_presence family_p_match",
+FEATURE_WORDS: dict[str, Words] = {
+    "rr_before": _timing,
+    "rr_after": _longer("the next interval is {} usual"),
+    "rr_change": _longer("its interval is {} the one before"),
+    "earliness": lambda value: (
+        f"it is {abs(2 * sinh(value)):.1f} times the rhythm's spread "
+        f"{'early' if value > 0 else 'late'}"
     ),
-    "t wave": (lambda row: _novelty(row["t_novelty"], "Its T wave"), "t_novelty t_size_ratio"),
-    "family": (_family, "family_normality"),
-    "spike": (_spike, "pacing_spike"),
-    "neighbours": (_neighbours, "neighbour_difference previous_difference"),
-    "noise": (_noise, "noise"),
+    "rr_spread": _unlogged("normal intervals nearby vary by {:.0%}", 0.015),
+    "rr_randomness": _unlogged("intervals nearby miss a repeating pattern by {:.0%}", 0.005),
+    "rr_recurrence": _unlogged("{:.0%} of the intervals nearby equal its own"),
+    "run": lambda value: (
+        f"it is in a run that began abruptly, {exp(value) - 1:.0%} faster than the rhythm before"
+        if value > 0.005
+        else "it is in no fast run"
+    ),
+    "qrs_difference": lambda value: (
+        f"its QRS differs from the usual by {max(exp(value) - 0.01, 0) ** 0.5:.0%} of its size"
+    ),
+    "qrs_novelty": _novelty("its QRS"),
+    "width_ratio": lambda value: (
+        f"it is {compared(value, 'narrower', 'wider', 'wide')} this patient's usual beat"
+    ),
+    "size_ratio": _larger("its QRS is {} the usual one"),
+    "bluntness": _unlogged("at its mean slope its QRS would rise in {:.0f} ms", scale=1000 / 120),
+    "t_novelty": _novelty("its T wave"),
+    "t_size_ratio": _larger("its T wave is {} the usual one"),
+    "p_novelty": _novelty("its P-wave region"),
+    "p_match": _plain("its P wave correlates {:.2f} with the sinus one"),
+    "p_presence": _plain("the usual beats' P waves correlate {:.2f} with each other"),
+    "family_width": _unlogged("beats of its shape are {:.0f} ms wide"),
+    "family_normality": _either(
+        -0.5,
+        "beats of its shape are rarer, wider or earlier than the normal ones",
+        "its shape is that of the normal beats",
+    ),
+    "family_p_presence": _plain("P waves before beats of its shape correlate {:.2f}"),
+    "family_p_match": _plain("its shape's P wave correlates {:.2f} with the usual one"),
+    "pacing_spike": lambda value: (
+        f"a bend at the start of its shape is {exp(value + 0.5):.1f} times as sharp as any other"
+        if value > 0.05
+        else "its shape has no pacing spike"
+    ),
+    "neighbour_difference": _likeness("it correlates {:.2f} with its more like neighbour"),
+    "previous_difference": _likeness("the beat before correlates {:.2f} with the usual one"),
+    "noise": _unlogged("the noise around it is {:.1%} of its size", 0.001),
+    "rr_span": _longer("the intervals before and after it add up to {} two usual ones"),
+    "pause_ratio": _longer("the interval after it is {} the one before"),
+    "coupling": _unlogged("it came {:.0f} ms after the last beat", scale=1000),
+    "usual_interval": lambda value: f"the usual rate is {60 / exp(value):.0f}/min",
+    "family_count": _unlogged("its shape was seen at least {:.0f} times lately"),
+    "family_earliness": lambda value: _longer("its shape's intervals are {} normal ones")(-value),
+    "family_pause": _longer("the pause after beats of its shape is {} after normal ones"),
+    "usual_scatter": _likeness("normal beats correlate {:.3f} with their mean"),
+    "bend_match": _plain("its sharp corners correlate {:.2f} with the usual beat's"),
+    "discordance": _either(0, "its T wave points with its QRS", "its T wave opposes its QRS"),
+    "twin_difference": _likeness("it correlates {:.2f} with the most like beats nearby"),
+    "next_difference": _likeness("the beat after correlates {:.2f} with the usual one"),
+    "unrest": _unlogged("the line before it moves {:.1f} times as much as usual"),
+    "baseline_step": _unlogged("the baseline moves across it by {:.0%} of its size", 0.01),
+    "cut_short": _either(0.5, "its QRS is whole", "a gap or an end cuts into its QRS"),
+    "top_qrs_novelty": _novelty("in the lead where it differs most, its QRS"),
+    "rr_dip": lambda value: _longer("its interval is {} the shorter of those beside it")(-value),
+    "early_new_p": _plain("being early with a changed P wave scores {:.1f} of 4"),
+    "quality_nearby": _plain("the quality of the beats around it is {:.2f}"),
+    "quality": _plain("the signal's quality is {:.2f}"),
 }

@@ -1,6 +1,22 @@
 """What an analysis says about the recording as a whole."""
 
+import numpy as np
+
+from ecgcore._types import Ints
 from ecgcore.measure.rate_check import WrongRate
+from ecgcore.quality.table import Quality
+
+_MENDED = {
+    "spike": (
+        "spike, of interference or a pacemaker, was bridged",
+        "spikes, of interference or a pacemaker, were bridged",
+    ),
+    "dropout": (
+        "dropout written as zeros was taken as a gap",
+        "dropouts written as zeros were taken as gaps",
+    ),
+    "calibration": ("square pulse was taken as a gap", "square pulses were taken as gaps"),
+}
 
 
 def wrong_rate(fs: float, doubt: WrongRate) -> str:
@@ -23,4 +39,28 @@ def racing_heart(rate_bpm: float) -> str:
 
 def chosen_lead(lead: str, leads: int) -> str:
     """Say that a lead other than the usual one was chosen."""
-    return f"Lead {lead} was analysed as the best of {leads}; --lead chooses another."
+    return f"Lead {lead} is shown and delineated, as the clearest of {leads}."
+
+
+def mended_faults(quality: Quality) -> list[str]:
+    """Say what was taken out of the signal before it was measured."""
+    notes = []
+    for fault, (one, many) in _MENDED.items():
+        counts = [len(quality.stretches(lead, fault)) for lead in quality.leads]
+        if count := max(counts):
+            where = f"lead {quality.leads[counts.index(count)]}"
+            notes.append(f"{count:,} {one if count == 1 else many}, in {where}.")
+    return notes
+
+
+def given_beats(positions: Ints, length: int) -> list[str]:
+    """Say what is odd about the positions that the user gave."""
+    notes = []
+    if repeats := int(np.count_nonzero(np.diff(positions) == 0)):
+        notes.append(
+            f"{repeats:,} of the given beats repeat the position before; they are counted, "
+            "but have no RR interval."
+        )
+    if len(positions) and positions[-1] == length:
+        notes.append("A given beat lies just past the end; it was moved to the last sample.")
+    return notes

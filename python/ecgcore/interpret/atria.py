@@ -18,7 +18,7 @@ def atrial_features(measured: Measurements, rr: Floats, own: Spans, context: Spa
     # After a short interval the stretch holds the last T wave.
     weights = np.nan_to_num(np.clip((rr - 0.35) / 0.3, 0.05, 1))
     activity = np.where(counted, beats["p_activity"], np.nan)
-    has_p = np.where(counted, measured.waves["p_peak"] >= 0, np.nan)
+    has_p = np.where(counted, beats["has_p"], np.nan)
     pause = rr > _PAUSE_RATIO * np.fmin(np.roll(rr, 1), np.roll(rr, -1))
     blocked = beats["twin_p"] & (pause | (rr >= _STEADY_BLOCK_RR_S)) & np.roll(counted, 1)
 

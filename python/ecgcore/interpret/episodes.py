@@ -62,7 +62,7 @@ def _beat_patterns(
         fast = 60 * np.diff(runs).ravel() > TACHYCARDIA_BPM * np.diff(times[runs]).ravel()
         yield fast_kind, times[runs[fast]]
         yield slow_kind, times[runs[~fast]]
-    before_pause = np.flatnonzero(unbroken & (np.diff(times) > PAUSE_S))
+    before_pause = np.flatnonzero(timeline.trusted(times) & (np.diff(times) > PAUSE_S))
     yield "pause", np.column_stack([times[before_pause], times[before_pause + 1]])
 
 

@@ -7,10 +7,10 @@ from ecgcore._types import Bools, Floats, Ints, Strings, Table
 from ecgcore.interpret.atria import atrial_features
 from ecgcore.interpret.spans import Spans
 from ecgcore.measure.tables import Measurements
+from ecgcore.quality.faults import DEAD, MISSING
 from ecgcore.quality.leads import ALIKE
-from ecgcore.quality.table import DEAD
-from ecgcore.signal.gaps import count_inside, runs_of
-from ecgcore.signal.waves import interval_ms
+from ecgcore.quality.table import DOUBTFUL
+from ecgcore.signal.gaps import count_inside, overlaps, runs_of
 
 # Ten seconds hold too few intervals to tell fibrillation from ectopic beats.
 _CONTEXT_S = 30.0
@@ -28,9 +28,12 @@ def window_features(measured: Measurements, labels: Strings) -> Table:
     windows, quality = dict(measured.windows), measured.quality
     starts, stops = windows.pop("first_sample"), windows.pop("end_sample")
     del windows["start"], windows["end"]
-    for name, faults in {"missing_share": ("gap",), "flat_share": DEAD}.items():
-        lost = count_inside(quality.stretches(measured.lead, *faults), starts, stops)
-        windows[name] = lost / (stops - starts)
+    best, windows["best_lead"] = windows["best_lead"], windows["best_lead"].astype(np.float64)
+    for name, faults in {"missing_share": MISSING, "flat_share": DEAD}.items():
+        lost = [
+            count_inside(quality.stretches(lead, *faults), starts, stops) for lead in quality.leads
+        ]
+        windows[name] = np.array(lost)[best, np.arange(len(starts))] / (stops - starts)
     return windows | _beat_patterns(measured, labels, starts, stops)
 
 
@@ -52,14 +55,19 @@ def _beat_patterns(measured: Measurements, labels: Strings, starts: Ints, stops:
     unusual = (labels == "V") | (labels == "F") | (likeness < _ODD)
     conducted_rr = np.where(unusual | np.roll(unusual, 1), np.nan, rr)
     all_rr, context_rr = _regularity(rr, inner), _regularity(conducted_rr, context)
-    mean_rr = inner.mean(rr, np.nan)
-    paced = (labels == "Q") & (likeness >= _ODD)
+    doubtful = np.append(
+        False, overlaps(measured.quality.doubtful_everywhere(), samples[:-1], samples[1:])
+    )
+    trusted_rr = inner.mean(np.where(doubtful[: len(rr)], np.nan, rr), np.nan)
+    mean_rr = np.where(np.isnan(trusted_rr), inner.mean(rr, np.nan), trusted_rr)
+    paced = (labels == "Q") & (likeness >= _ODD) & (measured.features["quality"] >= DOUBTFUL)
     return {
         "heart_rate": 60 / np.where(np.isnan(mean_rr), own.mean(rr, np.nan), mean_rr),
+        "has_trusted_rate": ~np.isnan(trusted_rr) | (inner.count == 0),
         "beat_count": own.count.astype(np.float64),
         "pause_share": _pause_share(samples, fs, starts, stops, measured.length),
         "paced_share": own.mean(paced),
-        "qrs_ms": own.mean(interval_ms(measured.waves, "qrs_on", "qrs_off", fs)),
+        "qrs_ms": own.mean(measured.beats["qrs_ms"]),
         "unlikeness": own.mean(np.log10(1.003 - likeness)),
         "alike_share": own.mean(likeness > ALIKE),
         "size_spread": np.sqrt(np.abs(own.mean(log_sizes**2) - own.mean(log_sizes) ** 2)),
@@ -76,7 +84,7 @@ def _intervals_before(measured: Measurements) -> Floats:
     """Return the RR interval that ends at each beat; NaN where a beat could hide in it."""
     fs, samples = measured.fs, measured.beats["sample"]
     rr: Floats = np.diff(samples, prepend=samples[:1]) / fs
-    lost = measured.quality.stretches(measured.lead, "gap", *DEAD)
+    lost = measured.quality.everywhere(*MISSING, *DEAD)
     rr[1:][count_inside(lost, samples[:-1], samples[1:]) > _HIDING_S * fs] = np.nan
     rr[rr == 0] = np.nan
     return rr

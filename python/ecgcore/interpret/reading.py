@@ -10,9 +10,10 @@ import pandas as pd
 from ecgcore._model import Model
 from ecgcore._types import Bools, Columns, Table
 from ecgcore.interpret.af import assess_af
+from ecgcore.interpret.context import with_context
 from ecgcore.interpret.episodes import find_episodes
 from ecgcore.interpret.findings import Resting, assess
-from ecgcore.interpret.labels import label_beats
+from ecgcore.interpret.labels import features_read, label_beats
 from ecgcore.interpret.patterns import window_features
 from ecgcore.interpret.rhythms import decide
 from ecgcore.interpret.summary import summarise
@@ -40,14 +41,16 @@ class Reading:
 
 def interpret(measured: Measurements, models: Mapping[str, Model]) -> Reading:
     """Label the beats, name the rhythms and judge the findings. It reads no sample."""
-    labelled = label_beats(measured.features, models["beats"])
+    beat_features = with_context(measured.features, features_read(models["beats"]))
+    labelled = label_beats(beat_features, models["beats"])
     features = window_features(measured, labelled["label"])
     decided = decide(features, models["rhythm"])
     rhythm = decided.pop("rhythm")
+    rated = features["has_trusted_rate"] & ~np.isin(rhythm, _WITHOUT_RATE)
     windows: Table = {
         "start": measured.windows["start"],
         "end": measured.windows["end"],
-        "heart_rate": np.where(np.isin(rhythm, _WITHOUT_RATE), np.nan, features["heart_rate"]),
+        "heart_rate": np.where(rated, features["heart_rate"], np.nan),
         "confidence": decided.pop("confidence"),
         "rhythm": rhythm,
     }
@@ -56,8 +59,10 @@ def interpret(measured: Measurements, models: Mapping[str, Model]) -> Reading:
     samples = measured.beats["sample"]
     columns = _rows({"sample": samples, "time": samples / measured.fs, **labelled}, real)
     waves = wave_columns(_rows(measured.waves, real), measured.fs)
-    beats, window_table = pd.DataFrame(columns | waves, copy=False), pd.DataFrame(windows)
-    timeline = Timeline.of(measured.quality, measured.lead, measured.fs, window_table)
+    quality = measured.features["quality"][real].astype(np.float64)
+    beats = pd.DataFrame(columns | waves | {"quality": quality}, copy=False)
+    window_table = pd.DataFrame(windows)
+    timeline = Timeline.of(measured.quality, window_table)
     episodes = find_episodes(beats, window_table, timeline)
     resting = assess(measured, np.where(real, labelled["label"], ""), rhythm, models["findings"])
     return Reading(
@@ -71,7 +76,7 @@ def interpret(measured: Measurements, models: Mapping[str, Model]) -> Reading:
         resting=resting,
         summary=summarise(beats, window_table, episodes, timeline, measured.duration)
         | resting.figures(),
-        beat_evidence=_rows({**measured.features, "in_noise": in_noise}, real),
+        beat_evidence=_rows({**beat_features, "in_noise": in_noise}, real),
         window_evidence=features | decided,
     )
 

@@ -15,6 +15,8 @@ _INTERVALS = ("pr_ms", "qrs_ms", "qt_ms", "qtc_ms")
 # An interval measured on fewer of the normal beats than this is taken for chance, as PR is in AF.
 _MIN_MEASURED_SHARE = 0.3
 _NN50_MS = 50.0
+# One early beat that passes for normal outweighs hundreds of true intervals in RMSSD.
+_SURELY_NORMAL = 0.7
 
 
 def summarise(
@@ -29,7 +31,7 @@ def summarise(
     Rates are per minute; burdens and `pnn50` are in percent.
     """
     times, labels = beats["time"].to_numpy(), beats["label"].to_numpy(dtype="U1")
-    rr_s, unbroken = np.diff(times), timeline.unbroken(times)
+    rr_s, unbroken = np.diff(times), timeline.trusted(times)
     analysable_s = max(0.0, duration - total_s(timeline.lost))
     af = rhythm_stretches(windows, "af")
     window_rates = windows["heart_rate"].to_numpy(dtype=np.float64)
@@ -39,7 +41,8 @@ def summarise(
 
     normal = (labels == "N") & ~overlaps(timeline.lost, times, times)
     # Variability describes the sinus node, so it leaves out AF as well as ectopic beats.
-    sinus = normal & ~overlaps(af, times, times)
+    sure = beats["confidence"].to_numpy() >= _SURELY_NORMAL
+    sinus = normal & sure & ~overlaps(af, times, times)
     nn_ms = np.where(unbroken & sinus[:-1] & sinus[1:], 1000 * rr_s, np.nan)
     changes_ms = _known(np.diff(nn_ms))
     return {

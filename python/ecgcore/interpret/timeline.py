@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ecgcore._types import Bools, Floats
-from ecgcore.quality.table import DEAD, Quality
+from ecgcore.quality.faults import DEAD, MISSING
+from ecgcore.quality.table import Quality
 from ecgcore.signal.gaps import merge, overlaps
 
 
@@ -37,15 +38,16 @@ class Timeline:
     gaps: Floats
     unreadable: Floats
     vf: Floats
+    doubtful: Floats  # readable, but a beat may be missed or invented there
 
     @classmethod
-    def of(cls, quality: Quality, lead: str, fs: float, windows: pd.DataFrame) -> "Timeline":
-        """Collect the stretches from a lead's faults and its classified windows."""
-        gaps = quality.stretches(lead, "gap") / fs
-        unreadable = [rhythm_stretches(windows, "unreadable"), quality.stretches(lead, *DEAD) / fs]
-        return cls(
-            gaps, subtract(merge(np.concatenate(unreadable)), gaps), rhythm_stretches(windows, "vf")
-        )
+    def of(cls, quality: Quality, windows: pd.DataFrame) -> "Timeline":
+        """Collect the stretches from the leads' quality and the classified windows."""
+        gaps = quality.everywhere(*MISSING) / quality.fs
+        dead = quality.everywhere(*MISSING, *DEAD) / quality.fs
+        unreadable = merge(np.concatenate([rhythm_stretches(windows, "unreadable"), dead]))
+        doubtful = quality.doubtful_everywhere() / quality.fs
+        return cls(gaps, subtract(unreadable, gaps), rhythm_stretches(windows, "vf"), doubtful)
 
     @property
     def lost(self) -> Floats:
@@ -53,6 +55,10 @@ class Timeline:
         return merge(np.concatenate([self.gaps, self.unreadable]))
 
     def unbroken(self, times: Floats) -> Bools:
-        """Tell which intervals between beats are true RR intervals: no beat can hide in them."""
+        """Tell which intervals between beats cross nothing that is lost."""
         breaks = merge(np.concatenate([self.lost, self.vf]))
         return ~overlaps(breaks, times[:-1], times[1:]) & (np.diff(times) > 0)
+
+    def trusted(self, times: Floats) -> Bools:
+        """Tell which intervals are true RR intervals: no beat can hide in them."""
+        return self.unbroken(times) & ~overlaps(self.doubtful, times[:-1], times[1:])

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ecgcore import _core
 from ecgcore._types import Floats
 from ecgcore.io.samples import Samples
 
 # Over all leads. Long enough that Python's share of the time is small.
-_BLOCK_SAMPLES = 2**20
+_BLOCK_SAMPLES = 2**21
 _SHORTEST_BLOCK_S = 60.0
 # Holds the detector's lag, and around that all that a fault needs in order to be seen.
-_MARGIN_S = 5.0
+_MARGIN_S = _core.quality.DETECTOR_LAG_S + _core.quality.FAULT_REACH_S + 1
+# Nearly always holds all that the later stages still need, which spares joining two blocks.
+_MARGIN_BEFORE_S = 100.0
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Extent:
     """A block's own samples, from `start` to `stop`, and its margins, from `first` to `end`."""
 
     first: int
+    sound: int  # before this, a fault may have been missed for want of what precedes it
     start: int
     stop: int
     end: int
@@ -30,11 +34,12 @@ def extents(length: int, fs: float, leads: int, size: int | None = None) -> Iter
     """Divide a recording into at least one block."""
     size = size or max(_BLOCK_SAMPLES // leads, round(_SHORTEST_BLOCK_S * fs))
     margin = round(_MARGIN_S * fs)
+    before = max(margin, min(round(_MARGIN_BEFORE_S * fs), size // 10))
     for start in range(0, max(length, 1), size):
         stop = min(start + size, length)
-        yield Extent(
-            max(start - margin, 0), start, stop, min(stop + margin, length), stop == length
-        )
+        first, end = max(start - before, 0), min(stop + margin, length)
+        sound = first + round(_core.quality.FAULT_REACH_S * fs) if first else 0
+        yield Extent(first, sound, start, stop, end, stop == length)
 
 
 def read_block(lead: Samples, extent: Extent) -> Floats:
@@ -54,7 +59,7 @@ class Tape:
 
     def advance(self, extent: Extent, blocks: Sequence[Floats], needed_from: int) -> None:
         """Take the next block of each lead, and forget what lies before `needed_from`."""
-        if needed_from >= extent.first:
+        if max(needed_from, 0) >= extent.sound:
             self.first, self._held = extent.first, list(blocks)
         else:
             kept = slice(max(needed_from - self.first, 0), extent.start - self.first)

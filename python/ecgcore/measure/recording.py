@@ -1,72 +1,122 @@
 """The pass over a recording."""
 
-from functools import partial
+from collections.abc import Collection, Iterator, Sequence
 
+import numpy as np
+
+from ecgcore._model import Model
 from ecgcore._progress import track
 from ecgcore._threads import Workers
-from ecgcore._types import Floats, Ints
+from ecgcore._types import Ints
 from ecgcore.features.leads import standard_leads
+from ecgcore.features.waveform import WINDOW_S
 from ecgcore.io import Record
 from ecgcore.io.samples import Samples, samples_of
 from ecgcore.measure.beats import FeatureMeter, WaveMeter
 from ecgcore.measure.blocks import Extent, Tape, extents, read_block
-from ecgcore.measure.detection import Detector
 from ecgcore.measure.tables import Measurements
 from ecgcore.measure.templates import cut_excerpts
 from ecgcore.measure.windows import WindowMeter
-from ecgcore.quality.faults import Faults, find_faults
-from ecgcore.quality.lead_off import LeadOffFinder
+from ecgcore.quality.faults import Inspected, inspect
 from ecgcore.quality.table import Quality
+from ecgcore.quality.trust import Listener, Watch
 
 # A recording of fewer blocks is done before a bar could be read.
 _BLOCKS_WORTH_A_BAR = 12
 
 
 def measure(
-    record: Record, beats: Ints | None = None, *, block_samples: int | None = None
+    record: Record,
+    beats: Ints | None = None,
+    *,
+    rules: Model | None = None,
+    features: Collection[str] | None = None,
+    block_samples: int | None = None,
 ) -> Measurements:
-    """Measure a record's chosen lead, at the given beats or else at those that are detected.
+    """Measure every lead of a record, or the one that the user chose.
 
     Only a few blocks are held at a time. Their size and the number of threads change no result.
+
+    Parameters
+    ----------
+    beats : ndarray, optional
+        Where to measure, instead of at the beats that are found.
+    rules : Model, optional
+        A "quality" model, instead of the shipped one.
+    features : collection of str, optional
+        The beat features to keep; by default all.
     """
-    fs, lead = record.fs, samples_of(record)
-    blocks = list(extents(len(lead), fs, 1, block_samples))
-    tape, detector, lead_off = Tape(1), Detector(fs, beats), LeadOffFinder(fs)
-    faults: list[Faults] = []
+    fs, names = record.fs, _lead_names(record)
+    leads = [samples_of(record, name) for name in names]
+    length = len(leads[0])
+    tape, watch = (
+        Tape(len(leads)),
+        Watch(names, fs, length, rules or Model.shipped("quality")),
+    )
+    waiting = np.empty(0, np.int64) if beats is None else beats
     with Workers() as workers:
-        features, waves = FeatureMeter(fs, 0, workers), WaveMeter(fs, 0, workers)
-        windows = WindowMeter(fs, len(lead), 0, workers)
-        read = workers.map_ahead(partial(_read, lead, fs), blocks)
-        if len(blocks) >= _BLOCKS_WORTH_A_BAR:
-            read = track(read, "Measuring", total=len(blocks))
-        for extent, block, its_faults in read:
-            needs = (stage.needed_from for stage in (lead_off, features, waves, windows))
-            tape.advance(extent, [block], min(needs))
-            faults.append(its_faults)
-            found = detector.advance(extent, block)
-            found, settled = lead_off.advance(
-                partial(tape.between, 0), found, detector.settled, extent.is_last, beats is None
-            )
-            waves.advance(tape, found, settled, extent.is_last)
-            features.advance(tape, found, settled, extent.is_last)
-            windows.advance(tape, extent.is_last)
+        windows = WindowMeter(fs, length, watch.trust, workers)
+        waves = WaveMeter(fs, windows.leads, workers)
+        meter = FeatureMeter(fs, watch.trust, features, workers)
+        for extent, blocks in _inspected(leads, fs, block_samples, workers):
+            needed_from = min(stage.needed_from for stage in (watch, windows, waves, meter))
+            tape.advance(extent, [block.signal for block in blocks], needed_from)
+            step = watch.advance(blocks, extent.first, extent.stop, tape.between)
+            if beats is None:
+                waiting = np.concatenate([waiting, step.beats])
+            # A beat waits until the lead that shows its window best is known.
+            whole_s = step.settled / fs // WINDOW_S * WINDOW_S
+            settled = length if extent.is_last else int(whole_s * fs)
+            passed, waiting = np.split(waiting, [waiting.searchsorted(settled)])
+            windows.advance(tape, settled)
+            meter.advance(tape, blocks, passed, settled, extent.is_last)
+            waves.advance(tape, passed, settled, extent.is_last)
         beat_table, wave_table = waves.tables()
         standard = standard_leads({name: samples_of(record, name) for name in record.leads})
         return Measurements(
             fs=fs,
-            length=len(lead),
+            length=length,
             lead=record.lead,
             calibrated=record.calibrated,
             beats_given=beats is not None,
-            quality=Quality.of({record.lead: [*faults, {"lead_off": lead_off.stretches()}]}),
+            quality=watch.quality(),
             beats=beat_table,
-            features=features.table(),
+            excerpts=cut_excerpts(standard, fs, beat_table["sample"]),
+            features=meter.table(),
             waves=wave_table,
             windows=windows.table(),
-            excerpts=cut_excerpts(standard, fs, beat_table["sample"]),
         )
 
 
-def _read(lead: Samples, fs: float, extent: Extent) -> tuple[Extent, Floats, Faults]:
-    block = read_block(lead, extent)
-    return extent, block, find_faults(block, fs, extent.first, extent.start, extent.stop)
+def survey(record: Record, rules: Model, listen: Listener) -> Quality:
+    """Run only the first stages of `measure`, and let training hear what the quality rules read."""
+    names = _lead_names(record)
+    leads = [samples_of(record, name) for name in names]
+    tape, watch = Tape(len(leads)), Watch(names, record.fs, len(leads[0]), rules, listen)
+    with Workers() as workers:
+        for extent, blocks in _inspected(leads, record.fs, None, workers):
+            tape.advance(extent, [block.signal for block in blocks], watch.needed_from)
+            watch.advance(blocks, extent.first, extent.stop, tape.between)
+    return watch.quality()
+
+
+def _lead_names(record: Record) -> list[str]:
+    others = [] if record.lead_given else [name for name in record.leads if name != record.lead]
+    return [record.lead, *others]
+
+
+def _inspected(
+    leads: Sequence[Samples], fs: float, size: int | None, workers: Workers
+) -> Iterator[tuple[Extent, list[Inspected]]]:
+    def read(at: Extent) -> tuple[Extent, list[Inspected]]:
+        return at, [
+            inspect(read_block(lead, at), fs, at.first, at.start, at.stop) for lead in leads
+        ]
+
+    places = list(extents(len(leads[0]), fs, len(leads), size))
+    blocks = workers.map_ahead(read, places)
+    return (
+        track(blocks, "Measuring", total=len(places))
+        if len(places) >= _BLOCKS_WORTH_A_BAR
+        else blocks
+    )

@@ -1,17 +1,47 @@
-"""Faults that the samples themselves show."""
+"""Faults that the samples themselves show, and a signal without them."""
 
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
+from ecgcore import _core
 from ecgcore._types import Floats, Ints
 from ecgcore.signal.gaps import find_flat, find_gaps
 
 Faults: TypeAlias = dict[str, Ints]  # stretches of samples, by the kind of fault
 
+# The faults in which nothing was recorded of the heart,
+MISSING = ("gap", "dropout", "calibration")
+# and those in which the lead has samples that show nothing.
+DEAD = ("flat", "lead_off")
+# A beat may hide in any of these. A spike is mended, and hides none.
+HIDING = (*MISSING, *DEAD, "clipped")
 
-def find_faults(block: Floats, fs: float, first: int, start: int, stop: int) -> Faults:
-    """Return the faults from `start` to `stop` of a block that begins at `first`."""
-    found = {"gap": find_gaps(block), "flat": find_flat(block, fs)}
+
+@dataclass(frozen=True, eq=False)
+class Inspected:
+    """A block of one lead, with its spikes bridged and its dropouts and pulses made gaps."""
+
+    signal: Floats
+    faults: Faults  # by position in the recording, and without the block's margins
+    spike_heights: Floats
+
+
+def inspect(block: Floats, fs: float, first: int, start: int, stop: int) -> Inspected:
+    """Find the faults from `start` to `stop` of a block that begins at `first`."""
+    spikes, dropouts, pulses, clipped = _core.quality.find_faults(block, fs)
+    found = {"gap": find_gaps(block), "flat": find_flat(block, fs), "clipped": clipped}
+    found |= {"dropout": dropouts, "calibration": pulses}
     inside = {fault: np.clip(first + stretches, start, stop) for fault, stretches in found.items()}
-    return {fault: rows[rows[:, 0] < rows[:, 1]] for fault, rows in inside.items()}
+    faults = {fault: rows[rows[:, 0] < rows[:, 1]] for fault, rows in inside.items()}
+
+    mended = block.copy() if len(spikes) + len(dropouts) + len(pulses) else block
+    levels = (block[spikes[:, 0] - 1] + block[spikes[:, 1]]) / 2
+    for offset in range(int(np.diff(spikes).max(initial=0))):
+        mended[np.minimum(spikes[:, 0] + offset, spikes[:, 1] - 1)] = levels
+    for begin, end in (*dropouts, *pulses):
+        mended[begin:end] = np.nan
+    own = (spikes[:, 0] >= start - first) & (spikes[:, 0] < stop - first)
+    heights = block[spikes[:, 0]] - levels
+    return Inspected(mended, faults | {"spike": first + spikes[own]}, heights[own])

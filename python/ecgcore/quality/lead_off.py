@@ -43,12 +43,10 @@ class LeadOffFinder:
         self._found: list[tuple[int, int]] = []
         self.needed_from = 0
 
-    def advance(
-        self, read: Reader, beats: Ints, known: int, is_last: bool, drop: bool
-    ) -> tuple[Ints, int]:
+    def advance(self, read: Reader, beats: Ints, known: int, is_last: bool) -> tuple[Ints, int]:
         """Take the new detections before `known`; give those now settled, and how far that is.
 
-        With `drop`, detections in a loose electrode's noise are left out.
+        Detections in a loose electrode's noise are left out.
         """
         self._beats = np.concatenate([self._beats, beats])
         while self._live is not None or self._open_silence(read, known, is_last):
@@ -61,7 +59,7 @@ class LeadOffFinder:
         )
         end = int(self._beats.searchsorted(settled))
         passed = self._beats[self._handed_on : end]
-        if drop and self._found:
+        if self._found:
             passed = passed[~overlaps(self.stretches(), passed, passed)]
         forgotten = min(self._tried, end)
         self._beats, self._tried = self._beats[forgotten:], self._tried - forgotten
@@ -102,7 +100,11 @@ class LeadOffFinder:
         later = self._beats[self._tried :]
         silent_until = (int(later[0]) if len(later) else known) - self._clear
         reach = known if is_last else known - self._clear - size
-        while count := min(max(reach - self._cursor, 0) // size, _BLOCKS_AT_ONCE):
+        while available := max(reach - self._cursor, 0) // size:
+            wanted = max(
+                (silent_until - self._cursor) // size + 1, (self._cursor - self._run_from) // size
+            )
+            count = min(available, max(wanted, 1), _BLOCKS_AT_ONCE)
             first = max(self._cursor - size, self._silent_from)
             _, signal = read(first, self._cursor + count * size)
             for off in _is_off(_blocks(signal, size), self._live, self._fs)[-count:]:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ecgcore import _core
-from ecgcore._types import Bools, Floats, Ints
+from ecgcore._types import Bools, Floats, Floats32, Ints
 from ecgcore.features.waveform import waveform_features, window_spans
 from ecgcore.io import Record
+from ecgcore.io.names import standard_lead
 from ecgcore.io.samples import Samples, samples_of
 from ecgcore.signal.gaps import find_flat, find_gaps
 from ecgcore.signal.qrs import detect_qrs
@@ -16,10 +17,9 @@ ALIKE = 0.9
 _WINDOWS = 16
 # A QRS this many times the noise floor is as clear as the analysis needs; the lower is useless.
 _CLEAR, _LOST = 30.0, 4.0
-# Lead II shows P waves best, and the models know it best; devices put their best lead first.
-_LEAD_II = ("II", "MLII", "ML2")
 # How much clearer, on a scale from 0 to 1, another lead must be to replace the usual one.
 _MARGIN = 0.15
+_TRUST_MARGIN, _LIVE = 0.2, 0.4
 # In a lead of noise alone, the median's QRS is about 0.4 times what the beats differ from it by.
 _LEAST_SIGNAL_TO_NOISE = 0.7
 # Squeezed in time, P and T waves pass for beats, and then much of the slope lies between beats.
@@ -29,7 +29,8 @@ _MIN_ALIKE_SHARE = 0.7
 
 def best_lead(record: Record) -> str:
     """Return lead II, or else the record's own lead, unless another is clearly easier to read."""
-    usual = next((name for name in record.leads if _is_lead_ii(name)), record.lead)
+    # Lead II shows P waves best, and the models know it best; devices put their best lead first.
+    usual = next((name for name in record.leads if standard_lead(name) == "II"), record.lead)
     own = _clarity(samples_of(record, usual), record.fs)
     if own >= 1 - _MARGIN:
         return usual
@@ -40,6 +41,17 @@ def best_lead(record: Record) -> str:
     }
     scores = {usual: own + _MARGIN, **others}
     return max(scores, key=lambda name: scores[name])
+
+
+def clearest_leads(trust: Floats32, size: int) -> Ints:
+    """Return, for each `size` seconds, lead 0 unless another is clearly more to be trusted."""
+    if not trust.size:
+        return np.empty(0, np.int64)
+    firsts = np.arange(0, trust.shape[1], size)
+    # VF is trusted in no lead, and must still be looked for in a live one.
+    scores = np.add.reduceat(trust + _LIVE * (trust > 0), firsts, axis=1)
+    scores[0] += _TRUST_MARGIN * np.minimum(trust.shape[1] - firsts, size)
+    return np.asarray(scores.argmax(axis=0))
 
 
 def is_clean(signal: Floats, fs: float, beats: Ints) -> bool:
@@ -58,12 +70,6 @@ def lack_a_qrs(complexes: Floats, medians: Floats) -> Bools:
     """Tell in which leads no QRS repeats, given (leads, beats, samples) and their medians."""
     noise = np.std(complexes - medians[:, None], axis=2).mean(axis=1)
     return np.asarray(medians.std(axis=1) < _LEAST_SIGNAL_TO_NOISE * noise)
-
-
-def _is_lead_ii(name: str) -> bool:
-    return (
-        name.upper().removeprefix("ECG").strip(" _-").removeprefix("LEAD").strip(" _-") in _LEAD_II
-    )
 
 
 def _clarity(lead: Samples, fs: float) -> float:

@@ -1,35 +1,58 @@
 """The table in which all that is known of a recording's quality is kept."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ecgcore._types import Ints
-from ecgcore.quality.faults import Faults
-from ecgcore.signal.gaps import merge
+from ecgcore._types import Floats32, Ints
+from ecgcore.quality.faults import HIDING, Faults
+from ecgcore.signal.gaps import common, merge, runs_of
 
-# The faults in which a lead has samples, but shows nothing.
-DEAD = ("flat", "lead_off")
+# Below this trust, a beat is likelier to be missed or invented than not.
+DOUBTFUL = 0.5
+NO_STRETCHES = np.empty((0, 2), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Quality:
-    """The stretches of samples that cannot be trusted, by lead and by fault."""
+    """How far each lead can be trusted. Stretches are rows of (start, end) in samples."""
 
-    faults: Mapping[tuple[str, str], Ints]
-
-    @classmethod
-    def of(cls, leads: Mapping[str, Iterable[Faults]]) -> "Quality":
-        """Join what was found in each lead, block by block."""
-        parts: dict[tuple[str, str], list[Ints]] = {}
-        for lead, blocks in leads.items():
-            for faults in blocks:
-                for fault, stretches in faults.items():
-                    parts.setdefault((lead, fault), []).append(stretches)
-        return cls({key: merge(np.concatenate(some)) for key, some in parts.items()})
+    fs: float
+    length: int
+    leads: tuple[str, ...]  # the one that is shown comes first
+    trust: Floats32  # as (leads, seconds): the probability that the lead's beats are found rightly
+    faults: Sequence[Faults]  # of each lead
 
     def stretches(self, lead: str, *faults: str) -> Ints:
         """Return where a lead has any of these faults."""
-        none = np.empty((0, 2), np.int64)
-        return merge(np.concatenate([self.faults.get((lead, fault), none) for fault in faults]))
+        own = self.faults[self.leads.index(lead)]
+        return merge(np.concatenate([own.get(fault, NO_STRETCHES) for fault in faults]))
+
+    def everywhere(self, *faults: str) -> Ints:
+        """Return where every lead has one of these faults."""
+        return common([self.stretches(lead, *faults) for lead in self.leads])
+
+    def doubtful(self, lead: str) -> Ints:
+        """Return where a lead cannot be trusted; nowhere, if it was not analysed."""
+        if lead not in self.leads:
+            return NO_STRETCHES
+        return merge(np.concatenate([self._noisy(lead), self.stretches(lead, *HIDING)]))
+
+    def doubtful_everywhere(self, shortest_s: float = 0.0) -> Ints:
+        """Return where no lead can be trusted, for longer than `shortest_s`."""
+        stretches = common([self.doubtful(lead) for lead in self.leads])
+        return stretches[stretches[:, 1] - stretches[:, 0] > shortest_s * self.fs]
+
+    def _noisy(self, lead: str) -> Ints:
+        seconds = runs_of(self.trust[self.leads.index(lead)] < DOUBTFUL)
+        return np.asarray(np.minimum(np.ceil(seconds * self.fs), self.length), np.int64)
+
+
+def joined(blocks: Sequence[Faults]) -> Faults:
+    """Join the faults of a lead's blocks."""
+    kinds = dict.fromkeys(kind for faults in blocks for kind in faults)
+    return {
+        kind: merge(np.concatenate([faults[kind] for faults in blocks if kind in faults]))
+        for kind in kinds
+    }

@@ -46,7 +46,10 @@ def judge_windows(features: Columns, noise_odds: Floats, ventricular_odds: Float
     readable = live & ~noisy & (features["beat_count"] >= 2)
     sure_beats = readable & (noise_odds < -SURE) & (ventricular_odds < 0)
     active = sure_beats if sure_beats.any() else live & (ventricular_odds > SURE)
-    quiet, disconnected = _stillness(features, active)
+    quiet, disconnected = np.zeros((2, len(live)), bool)
+    # Sizes are in each lead's own unit.
+    for own in (features["best_lead"] == lead for lead in np.unique(features["best_lead"])):
+        quiet[own], disconnected[own] = (each[own] for each in _stillness(features, active & own))
     beatless = noisy | (features["pause_share"] > 0.5) | (ventricular_odds > 0)
     still = live & quiet & beatless
     return Readability(dead_share, short, dead, live, noisy, readable, quiet, still, disconnected)

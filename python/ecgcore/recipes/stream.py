@@ -10,7 +10,7 @@ from ecgcore._progress import track
 from ecgcore.analysis.stream import stream_beats
 from ecgcore.datasets.beats import is_own_folder, scoring_records
 from ecgcore.evaluation import Evaluation, beat_confusion
-from ecgcore.recipes.beats.scoring import score_table, total_confusion
+from ecgcore.recipes.beats.holter import score_table, total_confusion
 
 
 def evaluate(data: Path, model: Model | None, *, start_s: float = 0.0) -> Evaluation:

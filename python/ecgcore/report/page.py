@@ -45,10 +45,14 @@ def write_report(result: Analysis, path: PathLike) -> None:
     """
     if not isinstance(result, Analysis):
         raise InputError(f"a report needs the result of analyze, not a {type(result).__name__}")
-    page = render_report(result)
+    page = report_bytes(result)
     with atomic_write(path, binary=True) as file:
-        # A file's name may hold bytes that are no text.
-        file.write(page.encode(errors="replace"))
+        file.write(page)
+
+
+def report_bytes(analysis: Analysis) -> bytes:
+    """Return the report as UTF-8. A file's name in it may hold bytes that are no text."""
+    return render_report(analysis).encode(errors="replace")
 
 
 def render_report(analysis: Analysis) -> str:

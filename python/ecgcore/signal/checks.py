@@ -48,7 +48,10 @@ def as_rate(fs: float | None) -> float:
 
 
 def as_beats(beats: ArrayLike, length: int) -> Ints:
-    """Return beat positions as int64 sample indices, in order and inside the signal."""
+    """Return beat positions as int64 sample indices, in order and inside the signal.
+
+    Annotation files can mark the position just past the end, which is taken as the last sample.
+    """
     not_indices = InputError("beats must be a one-dimensional array of sample indices")
     try:
         positions = np.asarray(beats)
@@ -58,13 +61,13 @@ def as_beats(beats: ArrayLike, length: int) -> Ints:
         raise not_indices
     if positions.dtype.kind == "f" and np.any(positions != np.round(positions)):
         raise InputError("beats must be whole sample indices; multiply times by fs and round")
-    outside = positions[(positions < 0) | (positions >= length)]
+    outside = positions[(positions < 0) | (positions > length) | (length == 0)]
     if outside.size:
         raise InputError(
             f"the beat at sample {outside[0]} is outside the signal's {length} samples; "
             "give indices into this signal, counted from 0"
         )
-    indices = np.ascontiguousarray(positions, dtype=np.int64)
+    indices = np.minimum(positions.astype(np.int64), length - 1)
     if np.any(np.diff(indices) < 0):
         raise InputError("beats must be in time order; sort them")
     return indices

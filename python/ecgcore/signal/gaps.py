@@ -1,5 +1,6 @@
 """Stretches that hold no signal. A stretch is a row of (start, end), the end excluded."""
 
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -47,6 +48,19 @@ def merge(stretches: Stretches) -> Stretches:
     ends = np.maximum.accumulate(ends)
     apart = starts[1:] > ends[:-1]
     return np.column_stack([starts[np.r_[True, apart]], ends[np.r_[apart, True]]])
+
+
+def common(lists: Sequence[Ints]) -> Ints:
+    """Return what lies in a stretch of every list, each of which is ordered and disjoint."""
+    shared = lists[0]
+    for other in lists[1:]:
+        firsts = np.searchsorted(other[:, 1], shared[:, 0], side="right")
+        counts = np.searchsorted(other[:, 0], shared[:, 1]) - firsts
+        rows = np.repeat(np.arange(len(shared)), counts)
+        met = other[np.arange(len(rows)) + (firsts - np.cumsum(counts) + counts)[rows]]
+        starts, ends = np.maximum(shared[rows], met)[:, 0], np.minimum(shared[rows], met)[:, 1]
+        shared = np.column_stack([starts, ends])
+    return shared
 
 
 def overlaps(

@@ -71,14 +71,15 @@ def find_waves(signal: Floats, fs: float, beats: Ints) -> Table:
 def wave_columns(waves: Columns, fs: float) -> dict[str, Any]:
     """Return the columns of `delineate`, given those of `find_waves`."""
     qt_ms = interval_ms(waves, "qrs_on", "t_off", fs)
-    rr_s = np.where(waves["rr_ms"] > 0, waves["rr_ms"] / 1000, np.nan)
+    rr_ms = np.where(waves["rr_ms"] > 0, waves["rr_ms"], np.nan)  # a repeated mark has none
     return {
         **{name: pd.arrays.IntegerArray(waves[name], waves[name] < 0) for name in MARKS},
         **{name: waves[name] for name in _MEASURES},
+        "rr_ms": rr_ms,
         "pr_ms": interval_ms(waves, "p_on", "qrs_on", fs),
         "qrs_ms": interval_ms(waves, "qrs_on", "qrs_off", fs),
         "qt_ms": qt_ms,
-        "qtc_ms": qt_ms / np.cbrt(rr_s),
+        "qtc_ms": qt_ms / np.cbrt(rr_ms / 1000),
         "st_ms": interval_ms(waves, "qrs_off", "t_on", fs),
     }
 

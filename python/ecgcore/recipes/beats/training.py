@@ -1,6 +1,6 @@
 """Fitting the beat classifier's rules."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,119 +11,102 @@ from ecgcore import _core
 from ecgcore._errors import InputError
 from ecgcore._model import Model
 from ecgcore._progress import track
-from ecgcore._types import Floats
-from ecgcore.datasets import beats as dataset
+from ecgcore.datasets.cases import Case
 from ecgcore.fuzzy import FuzzySystem
-from ecgcore.learn import ANFISClassifier
-from ecgcore.learn.clusters import k_means
-from ecgcore.learn.training import serial_libraries
+from ecgcore.interpret.labels import SPOILT
+from ecgcore.learn.short.fitting import Settings
+from ecgcore.recipes._short import fit_rules
+from ecgcore.recipes.beats import examples
 
-FEATURES = list(_core.beats.FEATURES)
-# Rules per class. The stream's must fit in a microcontroller's flash.
-RULES = {"N": 6, "S": 4, "V": 4, "F": 1, "Q": 1}
-_STREAM_RULES = {"N": 3, "S": 2, "V": 2, "F": 1, "Q": 1}
-_WEIGHT_DECAY = 2e-3
-_WIDTH_DECAY = 3e-3
-_EPOCHS = 15
-_CLASS_WEIGHTS = {"N": 1.0, "S": 1.5, "V": 1.5, "F": 1.5, "Q": 1.0}
-# Annotators read the first lead, and the second often hides what they saw.
-_KIND_WEIGHTS = {dataset.FIRST_LEAD: 1.0, dataset.SECOND_LEAD: 0.35}
-_ALTERED_WEIGHT = 0.6
-_FULL_WEIGHT_BEATS = 300  # of one class in one patient; more of them teach little more
-_ROWS = {"N": 40_000, "S": 12_000, "V": 12_000, "F": 1_500, "Q": 3_000}
-_PLAIN_BEAT_ODDS = 0.08
+# Fusion beats are left out: nearly all are one patient's, and their rules take others' V beats.
+_CLASS_WEIGHTS = {"N": 1.0, "S": 1.8, "V": 1.5, "Q": 1.0}
+_KIND_WEIGHTS = {
+    examples.HOLTER: 1.0,
+    examples.FIRST_LEAD: 0.8,
+    # Annotators read the first lead, and the second often hides what they saw.
+    examples.SECOND_LEAD: 0.25,
+    **dict.fromkeys(["simulated flutter", "simulated late V beats", "swings of the baseline"], 1.0),
+    # These are short, but of many more patients.
+    examples.HAND_HELD: 4.5,
+    examples.RESTING: 1.5,
+    examples.RESTING_PVC: 3.0,
+}
+_OTHER_WEIGHT = 0.5
+# More of one patient's ectopic beats, or of their early normal ones, teach little more.
+_FULL_WEIGHT_ECTOPIC, _FULL_WEIGHT_EARLY = 800, 100
+# A recording is called normal in spite of a supraventricular beat or two.
+_CLEAN_EARLY_WEIGHT = 0.2
+_PLAIN_CHANCE, _OTHER_NORMAL_CHANCE = 0.04, 0.5
+_FEW_ROWS = 20_000
+_SETTINGS = Settings(
+    max_rules=32, ridge=8, least_gain=8, pull=80, search_rows=20_000, tuning_rows=100_000
+)
+_NOT_FEATURES = ("class", "sample", "kind", "patient", "leads")
 
 
 def train(data: Path) -> Model:
-    """Train on DS1, svdb and the paced records, or on a folder of annotated WFDB records."""
-    noises = dataset.load_noises(data)
-    recorded, streamed = [], []
-    for annotated in track(dataset.training_records(data), "Measuring beats"):
-        strips = dataset.strips_of(annotated, noises)
-        recorded.append(dataset.examples_of(annotated, strips))
-        streamed.append(dataset.examples_of(annotated, strips, stream=True))
-    examples = pd.concat(recorded, ignore_index=True)
-    rows = weighted_sample(examples)
-    system = fit_rules(rows, RULES)
-    stream = fit_rules(weighted_sample(pd.concat(streamed, ignore_index=True)), _STREAM_RULES)
-    real = examples[examples["kind"] == dataset.FIRST_LEAD]
-    typical = examples.groupby("class")[FEATURES].median().loc[list(system.output_names)]
-    return Model(
-        "beats",
-        {"beats": replace(system, name="beats"), "stream": replace(stream, name="stream")},
-        {"typical_beats": typical.to_numpy().round(3)},
-        {
-            "records": real["record"].unique().tolist(),
-            "beats": {label: int(n) for label, n in real.groupby("class").size().items()},
-        },
-    )
+    """Train on PhysioNet's databases but DS2, or on a folder of annotated WFDB records."""
+    return fit(*measure_all(examples.cases(data), lambda _: Model.shipped("quality")))
 
 
-def weighted_sample(examples: pd.DataFrame) -> pd.DataFrame:
-    """Draw the rows to fit, with a "weight" that makes up for those left out.
+def measure_all(
+    cases: Iterable[Case], quality_of: Callable[[Case], Model]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the beats that `analyze` finds, and those that the monitor finds."""
+    pairs = [examples.examples_of(case, quality_of(case)) for case in track(cases, "Measuring")]
+    recorded, streamed = zip(*pairs, strict=True)
+    return pd.concat(recorded, ignore_index=True), pd.concat(streamed, ignore_index=True)
 
-    Most beats are plainly normal and teach nothing, so few of those are drawn.
-    """
-    examples = examples.dropna()
-    classes = examples["class"]
-    if classes[examples["kind"] == dataset.FIRST_LEAD].nunique() < 2:
+
+def fit(recorded: pd.DataFrame, streamed: pd.DataFrame) -> Model:
+    """Fit the rules of `analyze` and those of the monitor."""
+    real = recorded[recorded["kind"] == examples.FIRST_LEAD]
+    counts = {label: int((real["class"] == label).sum()) for label in _CLASS_WEIGHTS}
+    if np.count_nonzero(list(counts.values())) < 2:
         raise InputError("the records hold fewer than two classes of beat; add some with ectopy")
-    weights = examples["kind"].map(_KIND_WEIGHTS).fillna(_ALTERED_WEIGHT)
-    alike = weights.groupby([examples["patient"], classes]).transform("sum")
-    weights *= np.sqrt(_FULL_WEIGHT_BEATS / alike).clip(upper=1).where(classes != "N", 1)
-    on_time = (examples["rr_before"] > -0.08) & (examples["run"] == 0)
-    plain = (classes == "N") & on_time & (examples["qrs_difference"] < -1.8)
-    odds = weights.mask(plain, weights * _PLAIN_BEAT_ODDS)
-    chance = (odds * classes.map(_ROWS) / odds.groupby(classes).transform("sum")).clip(upper=1)
-    drawn = np.random.default_rng(0).random(len(examples)) < chance
-    rows: pd.DataFrame = examples[drawn]
-    return rows.assign(weight=(weights * classes.map(_CLASS_WEIGHTS) / chance)[drawn])
+    # A spoilt beat gets its label by definition, and would only teach that noise is ectopy.
+    sound = recorded[
+        (recorded["quality"] >= SPOILT) | recorded["class"].isin(["N", examples.FALSE])
+    ]
+    inputs = [str(name) for name in recorded if name not in _NOT_FEATURES]
+    systems = {
+        "beats": _fit("beats", sound, inputs),
+        "stream": _fit("stream", streamed, list(_core.beats.FEATURES)),
+    }
+    records = [patient.rpartition("/")[2] for patient in real["patient"].unique()]
+    return Model("beats", systems, about={"records": records, "beats": counts})
 
 
-def fit_rules(rows: pd.DataFrame, rules: Mapping[str, int]) -> FuzzySystem:
-    """Fit a Sugeno classifier to rows from `weighted_sample`."""
-    classifier = ANFISClassifier(
-        rules=_broad_rules(rows, rules),
-        epochs=_EPOCHS,
-        learning_rate=0.02,
-        batch_size=512,
-        weight_decay=_WEIGHT_DECAY,
-        width_decay=_WIDTH_DECAY,
-    )
-    system: FuzzySystem = classifier.fit(rows[FEATURES], rows["class"], rows["weight"]).system_
-    return _with_fresh_names(system)
+def _fit(name: str, beats: pd.DataFrame, inputs: list[str]) -> FuzzySystem:
+    rows = _weighted_sample(beats)
+    labels, weights = rows["class"].to_numpy("U1"), rows["weight"].to_numpy()
+    classes = [label for label in _CLASS_WEIGHTS if label in labels]
+    # The penalties are set for many patients, and would keep a few records from teaching anything.
+    share = min(len(rows) / _FEW_ROWS, 1)
+    settings = replace(_SETTINGS, ridge=_SETTINGS.ridge * share, pull=_SETTINGS.pull * share)
+    return fit_rules(name, rows[inputs], labels, weights, classes, settings)
 
 
-def _with_fresh_names(system: FuzzySystem) -> FuzzySystem:
-    """Name each set for where it ended, not where it began."""
-    sets = [[term.parameters for term in variable.terms.values()] for variable in system.inputs]
-    slopes = [[term.parameters for term in variable.terms.values()] for variable in system.outputs]
-    return FuzzySystem.from_arrays(
-        sets,
-        np.array([rule.antecedent for rule in system.rules]) - 1,
-        np.swapaxes(slopes, 0, 1),
-        input_names=FEATURES,
-        input_ranges=[variable.range for variable in system.inputs],
-        classes=system.classes,
-    )
+def _weighted_sample(beats: pd.DataFrame) -> pd.DataFrame:
+    """Draw the rows to fit, with a "weight" that makes up for those left out."""
+    # What the detector invents must at least not be called ectopic.
+    beats = beats.assign(**{"class": beats["class"].replace(examples.FALSE, "N")})
+    beats = beats[beats["class"].isin(_CLASS_WEIGHTS) & beats["rr_before"].notna()]
+    classes, patients = beats["class"], beats["patient"]
+    usual = (classes == "N") & (beats["qrs_difference"] < -1.8)
+    early, plain = usual & (beats["rr_before"] < -0.12), usual & (beats["rr_before"] > -0.08)
 
+    weights = beats["kind"].map(_KIND_WEIGHTS).fillna(_OTHER_WEIGHT)
+    alike = weights.groupby([patients, classes, early]).transform("sum")
+    full = np.select([classes != "N", early], [_FULL_WEIGHT_ECTOPIC, _FULL_WEIGHT_EARLY], np.inf)
+    weights *= (full / alike).clip(upper=1) ** 0.5 * classes.map(_CLASS_WEIGHTS)
+    clean = beats["quality"] > 0.9 if "quality" in beats else True
+    weights[early & clean & (beats["kind"] == examples.HAND_HELD)] *= _CLEAN_EARLY_WEIGHT
 
-def _broad_rules(rows: pd.DataFrame, rules: Mapping[str, int]) -> FuzzySystem:
-    """Centre rules on each class's clusters, with sets too wide to single out a patient."""
-    spreads = rows[FEATURES].std().clip(lower=0.01).to_numpy()
-    classes, centres = list[str](), list[Floats]()
-    for label, members in rows.groupby("class"):
-        points, count = members[FEATURES].to_numpy() / spreads, rules[str(label)]
-        with serial_libraries():
-            found = k_means(points, np.ones(len(points)), min(count, len(points)), 0)
-        classes.append(str(label))
-        centres.extend(found * spreads)
-    sigmas = np.broadcast_to(spreads * np.sqrt(len(FEATURES) / 2), np.shape(centres))
-    return FuzzySystem.from_arrays(
-        list(np.stack([sigmas.T, np.transpose(centres)], axis=-1)),
-        None,
-        np.zeros((len(centres), len(classes), len(FEATURES) + 1)),
-        input_names=FEATURES,
-        input_ranges=np.column_stack([rows[FEATURES].min(), rows[FEATURES].max() + 0.01]),
-        classes=classes,
-    )
+    # Most beats are plainly normal and teach nothing, so few of those are drawn.
+    kinds = [plain & (beats["run"] == 0), classes == "N"]
+    chance = np.select(kinds, [_PLAIN_CHANCE, _OTHER_NORMAL_CHANCE], weights.clip(upper=1))
+    chance = np.maximum(chance, min(_FEW_ROWS / len(beats), 1) ** 2)
+    drawn = np.random.default_rng(0).random(len(beats)) < chance
+    rows: pd.DataFrame = beats.assign(weight=weights / chance)[drawn]
+    return rows

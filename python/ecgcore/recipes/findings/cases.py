@@ -9,16 +9,14 @@ import pandas as pd
 from ecgcore._model import Model, models_with
 from ecgcore._progress import track
 from ecgcore._types import Ints, Strings
-from ecgcore.analysis.source import as_record
+from ecgcore.analysis.pipeline import read_record
 from ecgcore.datasets.annotated import DS1, DS2, load_database
 from ecgcore.datasets.ptbxl import Diagnosed
 from ecgcore.features.leads import standard_leads
 from ecgcore.interpret.findings import MIN_DURATION_S, MIN_FS_HZ, Resting, doubt_amplitudes
 from ecgcore.interpret.median_beat import MedianBeat
-from ecgcore.interpret.reading import interpret
 from ecgcore.interpret.signs import read_signs, sign_named
 from ecgcore.io import Record, read
-from ecgcore.measure.recording import measure
 from ecgcore.recipes.findings.bases import OTHER_CLASSES, SHIPPED
 from ecgcore.recipes.findings.fitting import WHOLE
 
@@ -119,7 +117,7 @@ def _cut(record: Record, start: int, end: int) -> Record:
 def read_resting(record: Record) -> Resting:
     """Return a record's median beat, as `analyze` takes it, without judging it."""
     models = models_with(None) | {"findings": Model("findings")}
-    return interpret(measure(as_record(record, None, None)), models).resting
+    return read_record(record, None, models)[1].resting
 
 
 def _readable_beat(record: Record) -> MedianBeat | None:

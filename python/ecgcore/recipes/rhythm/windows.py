@@ -10,7 +10,7 @@ from ecgcore._progress import track
 from ecgcore._types import Floats, Ints
 from ecgcore.datasets.windows import Example
 from ecgcore.evaluation.matching import match_beats
-from ecgcore.interpret.labels import label_beats
+from ecgcore.interpret.labels import labels_of
 from ecgcore.interpret.patterns import window_features
 from ecgcore.io import Record
 from ecgcore.measure.recording import measure
@@ -24,7 +24,7 @@ def window_table(examples: Iterable[Example]) -> pd.DataFrame:
     for number, example in enumerate(track(examples, "Measuring windows")):
         measured = measure(Record({"": example.signal}, example.fs, ""))
         samples, windows = measured.beats["sample"], measured.windows
-        labels = label_beats(measured.features, Model.shipped("beats"))["label"]
+        labels = labels_of(measured, Model.shipped("beats"))
         starts, stops = windows["first_sample"], windows["end_sample"]
         origin = {"lead": number} | {name: getattr(example, name) for name in _IDENTITY}
         parts.append(

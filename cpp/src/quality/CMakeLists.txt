@@ -1,0 +1,1 @@
+target_sources(ecgcore_host PRIVATE faults.cpp fusion.cpp lead_scan.cpp)
