@@ -49,7 +49,8 @@ def strip(
     first, stop = round(start * record.fs), round((start + STRIP_S) * record.fs)
     columns = int(width if len(leads) <= _FEW_LEADS else width / 2)
     traces = [thinned(samples_of(record, lead), first, stop, columns) for lead in leads]
-    papers, rows = _stacked([values for _, values in traces], record.calibrated)
+    doubts = [doubtful_between(analysis, lead, start, start + STRIP_S) for lead in leads]
+    papers, rows = _stacked([values for _, values in traces], doubts, record.calibrated)
     # The top square is kept for the labels.
     edges = _SQUARE * (1 + np.cumsum([0, *rows]))
     height = float(np.ceil(edges[-1] / _SQUARE)) * _SQUARE
@@ -61,8 +62,8 @@ def strip(
     for row, (lead, (samples, values), paper) in enumerate(zip(leads, traces, papers, strict=True)):
         top, bottom = edges[row : row + 2]
         y = (top + bottom) / 2 - (values - paper.middle) / paper.square * _SQUARE
-        doubts = doubtful_between(analysis, lead, start, start + STRIP_S)
-        parts += shade(x_of(doubts), top, bottom - top)
+        y = y.clip(top, bottom) if len(doubts[row]) else y
+        parts += shade(x_of(doubts[row]), top, bottom - top)
         parts.append(
             svg.stroke(svg.line(x_of(samples / record.fs), y), style.INK, 1.15, class_="trace")
         )
@@ -80,13 +81,17 @@ def strip(
     return _folded(parts, width, height + 19, f"ECG from {clock(start)}", name)
 
 
-def _stacked(traces: list[Floats], calibrated: bool) -> tuple[list[Paper], list[float]]:
+def _stacked(
+    traces: list[Floats], doubts: list[Floats], calibrated: bool
+) -> tuple[list[Paper], list[float]]:
     """Return each lead's scale, which calibrated leads share, and its height in squares."""
     least, most = _ROW_SQUARES[(len(traces) > 1) + (len(traces) > _FEW_LEADS)]
     papers = [Paper.fit(values, most, calibrated) for values in traces]
     if calibrated:
-        square = max(paper.square for paper in papers)
-        papers = [Paper(p.middle, square, p.height * p.square / square) for p in papers]
+        # Noise in one lead must not shrink the others.
+        clean = [paper for paper, spans in zip(papers, doubts, strict=True) if not len(spans)]
+        square = max(paper.square for paper in clean or papers)
+        papers = [Paper(p.middle, square, min(p.height * p.square / square, most)) for p in papers]
     return papers, [max(np.ceil(2 * paper.height + 0.5) / 2, least) for paper in papers]
 
 
