@@ -1,3 +1,4 @@
+import shutil
 from itertools import islice
 
 import numpy as np
@@ -6,9 +7,8 @@ import wfdb
 
 import ecgcore
 from ecgcore import recipes
-from ecgcore._errors import InputError
 from ecgcore._model import Model, models_with
-from ecgcore.datasets.annotated import DS2, load_database
+from ecgcore.datasets.annotated import DS2, load_annotated, load_database
 from ecgcore.datasets.cases import Case, by_turns
 from ecgcore.datasets.challenge2017 import load_challenge
 from ecgcore.datasets.noise_stress import electrode_motion
@@ -33,10 +33,26 @@ def test_a_users_own_records_train_reproducibly_and_score(tmp_path):
     assert "trained on records named patient0, patient1" in str(scores)
 
 
-def test_records_without_ectopy_are_refused(tmp_path):
+def test_training_warns_of_a_missing_class_and_still_knows_it(tmp_path):
     write_record(tmp_path, "calm", ectopic=0)
-    with pytest.raises(InputError, match="fewer than two classes"):
-        recipes.train("beats", tmp_path)
+    with pytest.warns(UserWarning, match="no S or V beat"):
+        model = recipes.train("beats", tmp_path)
+    ectopic = ecgcore.simulate(90, ectopic=0.2, seed=5)
+    found = ecgcore.analyze(ectopic.record, model=model).summary["beats_V"]
+    assert found == np.count_nonzero(ectopic.labels == "V")
+
+
+def test_training_on_one_record_learns_it_and_keeps_what_was_known(data, tmp_path):
+    for path in (data / "mitdb").glob("203.*"):
+        shutil.copy(path, tmp_path)
+    own, learned = load_annotated(tmp_path / "203"), recipes.train("beats", tmp_path)
+    wrong, ventricular = [], []
+    for model in (None, learned):
+        labels = ecgcore.analyze(own.record, beats=own.beats, model=model).beats["label"]
+        wrong.append(np.count_nonzero(labels != own.classes))
+        ventricular.append(ecgcore.analyze(data / "mitdb" / "208", model=model).summary["beats_V"])
+    assert wrong[1] < 0.8 * wrong[0]
+    assert ventricular[1] == pytest.approx(ventricular[0], rel=0.05)
 
 
 def test_the_shipped_model_has_not_seen_ds2():

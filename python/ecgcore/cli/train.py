@@ -1,5 +1,6 @@
 """`ecgcore train`."""
 
+import warnings
 from pathlib import Path
 
 import click
@@ -24,11 +25,16 @@ def command(recipe: str, data: Path, output: Path | None) -> None:
 
     RECIPE is a stage of the analysis (quality, beats, rhythm, findings), whose model goes to
     'analyze --model', or a published method (wavelet-anfis, wave-timing, two-level, ica-anfis),
-    whose model goes to 'label'. The same data give the same model.
+    whose model goes to 'label'. The same data give the same model. Given a folder of your own
+    annotated records, 'beats' starts from the shipped model and keeps what that knew.
     """
     path = output or Path(f"{recipe}.json")
     _check_replaceable(path)
-    recipes.train(recipe, data).save(path)
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", UserWarning)
+        recipes.train(recipe, data).save(path)
+    for text in dict.fromkeys(str(warning.message) for warning in raised):
+        click.echo(f"Warning: {text}", err=True)
     click.echo(f"Wrote {path}")
 
 

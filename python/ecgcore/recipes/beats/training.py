@@ -1,22 +1,23 @@
 """Fitting the beat classifier's rules."""
 
+import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ecgcore import _core
 from ecgcore._errors import InputError
 from ecgcore._model import Model
 from ecgcore._progress import track
+from ecgcore.datasets.beats import is_own_folder
 from ecgcore.datasets.cases import Case
-from ecgcore.fuzzy import FuzzySystem
 from ecgcore.interpret.labels import SPOILT
 from ecgcore.learn.short.fitting import Settings
 from ecgcore.recipes._short import fit_rules
 from ecgcore.recipes.beats import examples
+from ecgcore.recipes.beats.adapting import adapt, memory_of
 
 # Fusion beats are left out: nearly all are one patient's, and their rules take others' V beats.
 _CLASS_WEIGHTS = {"N": 1.0, "S": 1.8, "V": 1.5, "Q": 1.0}
@@ -41,12 +42,14 @@ _FEW_ROWS = 20_000
 _SETTINGS = Settings(
     max_rules=32, ridge=8, least_gain=8, pull=80, search_rows=20_000, tuning_rows=100_000
 )
-_NOT_FEATURES = ("class", "sample", "kind", "patient", "leads")
+_NOT_FEATURES = ("class", "sample", "kind", "patient", "leads", "weight")
+_EXPECTED = ("N", "S", "V")
 
 
 def train(data: Path) -> Model:
-    """Train on PhysioNet's databases but DS2, or on a folder of annotated WFDB records."""
-    return fit(*measure_all(examples.cases(data), lambda _: Model.shipped("quality")))
+    """Train on PhysioNet's databases but DS2, or adapt the shipped model to a folder of records."""
+    tables = measure_all(examples.cases(data), lambda _: Model.shipped("quality"))
+    return adapt_shipped(*tables) if is_own_folder(data) else fit(*tables)
 
 
 def measure_all(
@@ -60,31 +63,46 @@ def measure_all(
 
 def fit(recorded: pd.DataFrame, streamed: pd.DataFrame) -> Model:
     """Fit the rules of `analyze` and those of the monitor."""
-    real = recorded[recorded["kind"] == examples.FIRST_LEAD]
-    counts = {label: int((real["class"] == label).sum()) for label in _CLASS_WEIGHTS}
-    if np.count_nonzero(list(counts.values())) < 2:
-        raise InputError("the records hold fewer than two classes of beat; add some with ectopy")
-    # A spoilt beat gets its label by definition, and would only teach that noise is ectopy.
-    sound = recorded[
-        (recorded["quality"] >= SPOILT) | recorded["class"].isin(["N", examples.FALSE])
-    ]
-    inputs = [str(name) for name in recorded if name not in _NOT_FEATURES]
+    systems, memories, sizes = {}, {}, {}
+    for role, rows in _rows_by_role(recorded, streamed).items():
+        inputs = rows[[name for name in rows if name not in _NOT_FEATURES]]
+        labels, weights = rows["class"].to_numpy("U1"), rows["weight"].to_numpy()
+        systems[role] = fit_rules(role, inputs, labels, weights, list(_CLASS_WEIGHTS), _SETTINGS)
+        memories[role], sizes[role] = memory_of(systems[role], rows), len(rows)
+    return Model("beats", systems, memories, _about(recorded) | {"rows": sizes})
+
+
+def adapt_shipped(recorded: pd.DataFrame, streamed: pd.DataFrame) -> Model:
+    """Move the points of the shipped rules towards these beats."""
+    shipped, about = Model.shipped("beats"), _about(recorded)
+    if not any(about["beats"].values()):
+        raise InputError("no annotated beat was found in the records; check their .atr files")
+    if missing := [label for label in _EXPECTED if not about["beats"][label]]:
+        warnings.warn(
+            f"the records hold no {' or '.join(missing)} beat, so the model knows those only from "
+            "the shipped rules; add records that have some",
+            stacklevel=4,
+        )
     systems = {
-        "beats": _fit("beats", sound, inputs),
-        "stream": _fit("stream", streamed, list(_core.beats.FEATURES)),
+        role: adapt(shipped.systems[role], shipped.arrays[role], rows, shipped.about["rows"][role])
+        for role, rows in _rows_by_role(recorded, streamed).items()
     }
-    records = [patient.rpartition("/")[2] for patient in real["patient"].unique()]
-    return Model("beats", systems, about={"records": records, "beats": counts})
+    about["records"] = [*about["records"], *shipped.about["records"]]
+    return Model("beats", systems, about=about)
 
 
-def _fit(name: str, beats: pd.DataFrame, inputs: list[str]) -> FuzzySystem:
-    rows = _weighted_sample(beats)
-    labels, weights = rows["class"].to_numpy("U1"), rows["weight"].to_numpy()
-    classes = [label for label in _CLASS_WEIGHTS if label in labels]
-    # The penalties are set for many patients, and would keep a few records from teaching anything.
-    share = min(len(rows) / _FEW_ROWS, 1)
-    settings = replace(_SETTINGS, ridge=_SETTINGS.ridge * share, pull=_SETTINGS.pull * share)
-    return fit_rules(name, rows[inputs], labels, weights, classes, settings)
+def _about(recorded: pd.DataFrame) -> dict[str, Any]:
+    real = recorded[recorded["kind"] == examples.FIRST_LEAD]
+    return {
+        "records": [patient.rpartition("/")[2] for patient in real["patient"].unique()],
+        "beats": {label: int((real["class"] == label).sum()) for label in _CLASS_WEIGHTS},
+    }
+
+
+def _rows_by_role(recorded: pd.DataFrame, streamed: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    # A spoilt beat gets its label by definition, and would only teach that noise is ectopy.
+    sound = (recorded["quality"] >= SPOILT) | recorded["class"].isin(["N", examples.FALSE])
+    return {"beats": _weighted_sample(recorded[sound]), "stream": _weighted_sample(streamed)}
 
 
 def _weighted_sample(beats: pd.DataFrame) -> pd.DataFrame:
