@@ -1,11 +1,13 @@
 """What each decision of an analysis rested on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ecgcore._model import Model
-from ecgcore._types import Columns
+from ecgcore._types import Columns, Floats
 from ecgcore.explain.beats import explain_beat
 from ecgcore.explain.rhythms import explain_window
 from ecgcore.interpret.findings import Resting
@@ -23,6 +25,8 @@ class Evidence:
     rhythm_model: Model
     quality: Quality | None = None  # it is about the signal, and like that is not saved
     resting: Resting | None = None  # for drawing, and so not saved
+    # Where no interval can be trusted, in s: all that `hours` and `hrv` need beside the tables.
+    doubtful: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
     def explain_beat(self, row: int) -> str:
         """Give the reason for one beat's label."""

@@ -95,6 +95,7 @@ def analyze(
         duration=record.duration,
         calibrated=record.calibrated,
         notes=notes,
+        start_time=record.start_time,
         record=record,
         _evidence=Evidence(
             reading.beat_evidence,
@@ -104,6 +105,7 @@ def analyze(
             models["rhythm"],
             measured.quality,
             reading.resting,
+            reading.timeline.doubtful,
         ),
     )
 

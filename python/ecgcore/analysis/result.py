@@ -1,5 +1,6 @@
 """The result of analysing a recording."""
 
+import datetime
 import operator
 from dataclasses import dataclass
 from html import escape
@@ -12,6 +13,9 @@ from ecgcore._types import PathLike
 from ecgcore.analysis import store, text
 from ecgcore.analysis.evidence import Evidence, row_count
 from ecgcore.explain.wording import DISCLAIMER
+from ecgcore.interpret.hours import by_period
+from ecgcore.interpret.timeline import Timeline
+from ecgcore.interpret.variability.measures import variability
 from ecgcore.io import Record
 
 
@@ -23,7 +27,8 @@ class Analysis:
     ----------
     beats : DataFrame
         A row per beat: sample, time (s), label (N, S, V, F or Q), confidence, the waves' samples
-        and amplitudes, and intervals in ms.
+        and amplitudes, and intervals in ms. `nn_ms` is the interval before the beat, if `hrv`
+        uses it.
     windows : DataFrame
         A row per 10 s: start and end (s), heart_rate, confidence and rhythm.
     episodes : DataFrame
@@ -37,6 +42,8 @@ class Analysis:
         What was analysed.
     notes : list of str
         Warnings, and how the lead was chosen.
+    start_time : datetime.time or None
+        The time of day at time 0, if the file gives it.
     record : Record or None
         The recording itself. It is not saved, so a loaded analysis has None.
     """
@@ -52,8 +59,42 @@ class Analysis:
     duration: float
     calibrated: bool
     notes: list[str]
+    start_time: datetime.time | None = None
     record: Record | None = None
     _evidence: Evidence
+
+    @property
+    def hours(self) -> pd.DataFrame:
+        """A row per hour: rates, ectopic beats, runs, pauses and AF, named as in `summary`.
+
+        The hours are the clock's if `start_time` is known, and otherwise count from the start.
+        """
+        tables = self.beats, self.windows, self.episodes
+        return by_period(*tables, self._timeline, self.duration, self.start_time)
+
+    def hrv(self) -> dict[str, float | None]:
+        """Measure heart rate variability, over trusted intervals between two sinus beats.
+
+        Returns
+        -------
+        dict
+            `nn_count`, and the percentage of intervals `left_out`; `mean_nn_ms`, `sdnn_ms`,
+            `rmssd_ms`, `pnn50`, `sdann_ms`, `sdnn_index_ms` and `triangular_index`; `vlf_ms2`,
+            `lf_ms2`, `hf_ms2` and `lf_hf`; `sd1_ms`, `sd2_ms`, `sample_entropy`, `dfa_alpha1` and
+            `dfa_alpha2`. A measure is None if there are too few intervals for it.
+
+        Examples
+        --------
+        >>> import ecgcore
+        >>> measures = ecgcore.analyze(ecgcore.simulate(90, ectopic=0).record).hrv()
+        >>> measures["hf_ms2"] > 0, measures["vlf_ms2"]
+        (True, None)
+        """
+        return variability(self.beats, self.episodes, self._timeline)
+
+    @property
+    def _timeline(self) -> Timeline:
+        return Timeline.of_episodes(self.episodes, self._evidence.doubtful)
 
     def explain(
         self, *, beat: int | None = None, window: int | None = None, finding: str | None = None
@@ -86,7 +127,7 @@ class Analysis:
     def save(self, path: PathLike) -> None:
         """Write the analysis, with all that `explain` needs, as versioned JSON."""
         tables = {name: getattr(self, name) for name in store.TABLES}
-        store.save(path, self.overview(), tables, self._evidence)
+        store.save(path, self.overview(), tables, self._evidence, self.start_time)
 
     @classmethod
     def load(cls, path: PathLike) -> "Analysis":

@@ -1,5 +1,6 @@
 """An analysis as versioned JSON."""
 
+import datetime
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -10,7 +11,7 @@ import pandas as pd
 from ecgcore._model import model_from_dict, model_to_dict
 from ecgcore._stored import read_document, write_document
 from ecgcore._threads import map_ahead
-from ecgcore._types import PathLike, Table
+from ecgcore._types import Floats, PathLike, Table
 from ecgcore.analysis.columns import listed, packed, type_of, unpack_table
 from ecgcore.analysis.evidence import Evidence, row_count
 from ecgcore.vocabulary import LABELS
@@ -39,18 +40,24 @@ _MOST_LISTED_ROWS = 10_000
 
 
 def save(
-    path: PathLike, overview: dict[str, Any], tables: dict[str, pd.DataFrame], evidence: Evidence
+    path: PathLike,
+    overview: dict[str, Any],
+    tables: dict[str, pd.DataFrame],
+    evidence: Evidence,
+    start_time: datetime.time | None,
 ) -> None:
     """Write an analysis."""
     kept = {
         "beats": _packed(evidence.beats),
         "windows": _packed(evidence.windows),
         "findings": evidence.findings,
+        "doubtful": _packed({"start": evidence.doubtful[:, 0], "end": evidence.doubtful[:, 1]}),
         "beat_model": model_to_dict(evidence.beat_model),
         "rhythm_model": model_to_dict(evidence.rhythm_model),
     }
     stored = {name: _stored(table) for name, table in tables.items()}
-    body = {**overview, **stored, "evidence": iter(kept.items())}
+    clock = None if start_time is None else start_time.isoformat()
+    body = {**overview, "start_time": clock, **stored, "evidence": iter(kept.items())}
     write_document(path, "analysis", _VERSION, body)
 
 
@@ -62,6 +69,8 @@ def load(path: PathLike) -> tuple[dict[str, Any], Evidence]:
             if not isinstance(fields[name], (int, float) if kind is float else kind):
                 raise ValueError(f"{name} has the wrong type")
         _check_figures(fields)
+        if (clock := stored.get("start_time")) is not None:
+            fields["start_time"] = datetime.time.fromisoformat(clock)
         for name, required in TABLES.items():
             if any(stored[name][column]["type"] != kind for column, kind in required.items()):
                 raise ValueError(f"a column of {name} has the wrong type")
@@ -73,6 +82,7 @@ def load(path: PathLike) -> tuple[dict[str, Any], Evidence]:
             dict(kept["findings"]),
             model_from_dict(kept["beat_model"]),
             model_from_dict(kept["rhythm_model"]),
+            doubtful=_stretches(kept.get("doubtful")),
         )
         if any(
             len(fields[name]) != row_count(getattr(evidence, name)) for name in ("beats", "windows")
@@ -110,6 +120,12 @@ def _frame(stored: Mapping[str, Any]) -> pd.DataFrame:
     columns = unpack_table(stored)
     reals = {name: np.float64 for name in columns if stored[name]["type"] == "float64"}
     return pd.DataFrame(columns, copy=False).astype(reals)
+
+
+def _stretches(stored: Mapping[str, Any] | None) -> Floats:
+    """Version 1 has none."""
+    columns = _arrays(stored) if stored else {"start": np.empty(0), "end": np.empty(0)}
+    return np.column_stack([columns["start"], columns["end"]]).astype(np.float64)
 
 
 def _arrays(stored: Mapping[str, Any]) -> Table:

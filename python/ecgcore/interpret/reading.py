@@ -18,6 +18,7 @@ from ecgcore.interpret.patterns import window_features
 from ecgcore.interpret.rhythms import decide
 from ecgcore.interpret.summary import summarise
 from ecgcore.interpret.timeline import Timeline
+from ecgcore.interpret.variability.intervals import nn_intervals
 from ecgcore.interpret.verdict import Verdict
 from ecgcore.measure.tables import Measurements
 from ecgcore.signal.waves import wave_columns
@@ -32,6 +33,7 @@ class Reading:
     beats: pd.DataFrame
     windows: pd.DataFrame
     episodes: pd.DataFrame
+    timeline: Timeline
     verdicts: dict[str, Verdict]
     resting: Resting
     summary: dict[str, Any]
@@ -64,11 +66,13 @@ def interpret(measured: Measurements, models: Mapping[str, Model]) -> Reading:
     window_table = pd.DataFrame(windows)
     timeline = Timeline.of(measured.quality, window_table)
     episodes = find_episodes(beats, window_table, timeline)
+    beats["nn_ms"] = nn_intervals(beats, episodes, timeline)
     resting = assess(measured, np.where(real, labelled["label"], ""), rhythm, models["findings"])
     return Reading(
         beats=beats,
         windows=window_table,
         episodes=episodes,
+        timeline=timeline,
         verdicts={
             "af": assess_af(window_table, decided["af_chance"]),
             **resting.verdicts,

@@ -18,6 +18,13 @@ def rhythm_stretches(windows: pd.DataFrame, rhythm: str) -> Floats:
     return merge(chosen)
 
 
+def episode_stretches(episodes: pd.DataFrame, *kinds: str) -> Floats:
+    """Return the stretches that episodes of these kinds cover."""
+    spans = np.column_stack([episodes["start"], episodes["end"]]).astype(np.float64)
+    chosen: Floats = spans[episodes["kind"].isin(kinds).to_numpy()]
+    return merge(chosen)
+
+
 def subtract(stretches: Floats, removed: Floats) -> Floats:
     """Return what is left of ordered, disjoint stretches once others are cut out."""
     edges = np.unique(np.concatenate([stretches.ravel(), removed.ravel()]))
@@ -48,6 +55,12 @@ class Timeline:
         unreadable = merge(np.concatenate([rhythm_stretches(windows, "unreadable"), dead]))
         doubtful = quality.doubtful_everywhere() / quality.fs
         return cls(gaps, subtract(unreadable, gaps), rhythm_stretches(windows, "vf"), doubtful)
+
+    @classmethod
+    def of_episodes(cls, episodes: pd.DataFrame, doubtful: Floats) -> "Timeline":
+        """Collect the stretches from a finished analysis."""
+        gaps, unreadable, vf = (episode_stretches(episodes, k) for k in ("gap", "unreadable", "vf"))
+        return cls(gaps, unreadable, vf, doubtful)
 
     @property
     def lost(self) -> Floats:
