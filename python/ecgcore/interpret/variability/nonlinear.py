@@ -10,7 +10,7 @@ _LEAST_PAIRS = 10
 _TOLERANCE_SDNN = 0.2
 _LEAST_TEMPLATES = 100
 # The cost grows faster than the count. A sample of this size is within 1% of the whole.
-_MOST_TEMPLATES = 40_000
+_MOST_TEMPLATES = 30_000
 # The smallest and largest box in beats, and the intervals that the exponent needs.
 _BOXES = {"dfa_alpha1": (4, 11, 100), "dfa_alpha2": (12, 64, 640)}
 _FLAT_SHARE = 1e-8
