@@ -1,7 +1,7 @@
 """Fitting the rules that judge each second of a lead, and each detection."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,34 +10,25 @@ import pandas as pd
 from ecgcore import _core
 from ecgcore._model import Model
 from ecgcore._progress import track
+from ecgcore._types import Floats, Strings
 from ecgcore.datasets.cases import FOLDS, Case, fold_of
 from ecgcore.fuzzy import FuzzySystem
 from ecgcore.learn.short.fitting import Settings
 from ecgcore.quality.table import DOUBTFUL
 from ecgcore.recipes._short import fit_rules
+from ecgcore.recipes._written import fit_points
 from ecgcore.recipes.quality.examples import cases, observe
+from ecgcore.recipes.quality.rules import RULES, WORDS
 
-
-@dataclass(frozen=True)
-class Lesson:
-    """How one rule base is learned."""
-
-    inputs: list[str]
-    classes: tuple[str, str]
-    max_rules: int
-    bad_weight: float
-
-
-LESSONS = {
-    "trust": Lesson(_core.quality.SECOND_FEATURES, ("doubtful", "trusted"), 14, 1.5),
-    "detection": Lesson(_core.quality.DETECTION_FEATURES, ("false", "real"), 24, 0.5),
-}
 # Resting ECGs are short, but are of many more patients.
 _KIND_WEIGHTS = {"Holter": 1.0, "spoilt": 1.0, "noise": 1.0, "resting": 4.0, "simulated": 2.0}
 _FULL_WEIGHT_ERRORS = 300  # in one patient; more of them teach little more
 # In doubt a detection is kept, but not against the word of a lead that can be trusted.
 _CONTRADICTED_WEIGHT = 4.0
-_SETTINGS = Settings(ridge=2, least_gain=6, pull=30, search_rows=25_000, tuning_rows=150_000)
+_DOUBTFUL_WEIGHT, _FALSE_WEIGHT = 1.5, 0.5
+_SETTINGS = Settings(
+    max_rules=24, ridge=2, least_gain=6, pull=30, search_rows=25_000, tuning_rows=150_000
+)
 
 
 def train(data: Path) -> Model:
@@ -58,9 +49,10 @@ def fold_models(known: Sequence[Case]) -> list[Model]:
 
 def _fit_both(known: Sequence[Case], seconds: pd.DataFrame) -> Model:
     """The seconds depend on no rules, but what is read of a detection depends on the trust."""
-    trusting = with_rules(Model.shipped("quality"), "trust", seconds)
+    shipped, trust = Model.shipped("quality"), {"trust": _fit_trust(seconds)}
+    _, detections = observe_all(known, replace(shipped, systems=shipped.systems | trust))
     about = {"patients": seconds["patient"].nunique(), "seconds": len(seconds)}
-    return replace(with_rules(trusting, "detection", observe_all(known, trusting)[1]), about=about)
+    return Model("quality", trust | {"detection": _fit_detection(detections)}, about=about)
 
 
 def observe_all(known: Iterable[Case], rules: Model) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -71,19 +63,26 @@ def observe_all(known: Iterable[Case], rules: Model) -> tuple[pd.DataFrame, pd.D
     return pd.concat(seconds, ignore_index=True), pd.concat(detections, ignore_index=True)
 
 
-def with_rules(model: Model, role: str, rows: pd.DataFrame) -> Model:
-    """Return the model with one of its rule bases fitted anew."""
-    return replace(model, systems=model.systems | {role: _fit(role, LESSONS[role], rows)})
+def _fit_trust(seconds: pd.DataFrame) -> FuzzySystem:
+    classes = ("doubtful", "trusted")
+    labels, weights = _labelled(seconds, classes, _DOUBTFUL_WEIGHT)
+    return fit_points("trust", WORDS, RULES, seconds, labels, weights, classes, _SETTINGS.ridge)
 
 
-def _fit(role: str, lesson: Lesson, rows: pd.DataFrame) -> FuzzySystem:
+def _fit_detection(rows: pd.DataFrame) -> FuzzySystem:
+    classes = ("false", "real")
+    labels, weights = _labelled(rows, classes, _FALSE_WEIGHT)
+    weights[~rows["good"] & (rows["silent_trust"] > DOUBTFUL)] *= _CONTRADICTED_WEIGHT
+    inputs = rows[_core.quality.DETECTION_FEATURES]
+    return fit_rules("detection", inputs, labels, weights, classes, _SETTINGS)
+
+
+def _labelled(
+    rows: pd.DataFrame, classes: tuple[str, str], bad_weight: float
+) -> tuple[Strings, Floats]:
     good = rows["good"].to_numpy()
     errors = (~rows["good"]).groupby([rows["patient"], rows["kind"]]).transform("sum").to_numpy()
     rarity = np.sqrt(_FULL_WEIGHT_ERRORS / np.maximum(errors, _FULL_WEIGHT_ERRORS))
     weights = np.array(rows["kind"].map(_KIND_WEIGHTS) * rarity, np.float64)
-    weights[~good] *= lesson.bad_weight
-    if "silent_trust" in rows:
-        weights[~good & (rows["silent_trust"] > DOUBTFUL)] *= _CONTRADICTED_WEIGHT
-    labels = np.array(lesson.classes)[good.astype(np.int64)]
-    settings = replace(_SETTINGS, max_rules=lesson.max_rules)
-    return fit_rules(role, rows[lesson.inputs], labels, weights, lesson.classes, settings)
+    weights[~good] *= bad_weight
+    return np.array(classes)[good.astype(np.int64)], weights
