@@ -115,7 +115,8 @@ FEATURE_WORDS: dict[str, Words] = {
     "cut_short": _either(0.5, "its QRS is whole", "a gap or an end cuts into its QRS"),
     "top_qrs_novelty": _novelty("in the lead where it differs most, its QRS"),
     "rr_dip": lambda value: _longer("its interval is {} the shorter of those beside it")(-value),
-    "early_new_p": _plain("being early with a changed P wave scores {:.1f} of 4"),
+    "irregularity": _unlogged("over 100 beats, intervals miss a pattern by {:.0%}", 0.005),
+    "p_nearby": _plain("over 100 beats, P waves correlate {:.2f} with each other"),
     "quality_nearby": _plain("the quality of the beats around it is {:.2f}"),
     "quality": _plain("the signal's quality is {:.2f}"),
 }

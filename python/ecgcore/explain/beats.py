@@ -16,6 +16,7 @@ from ecgcore.vocabulary import LABELS
 
 _MOST_RULES = 4
 _NOTABLE_SHARE = 0.25  # of the weightiest rule's points
+_LEAST_POINTS = 0.1
 
 
 def explain_beat(evidence: Columns, beat: int, model: Model) -> str:
@@ -59,7 +60,7 @@ def _spoilt(label: str, overruled: str, features: Mapping[str, float]) -> str:
 def _added_reasons(
     system: FuzzySystem, features: Mapping[str, float], label: str, rival: str
 ) -> list[str]:
-    """Word the rules that added most to the label's lead, and the one that took most from it."""
+    """Word the rules that added most to the label's lead, and those that took most from it."""
     fired = system.explain(
         {name: features[name] for name in system.input_names}, label, rival
     ).rules
@@ -67,18 +68,22 @@ def _added_reasons(
         (rule for rule in fired if rule.index >= 0 and any(system.rules[rule.index].antecedent)),
         key=lambda rule: -rule.contribution,
     )
-    notable = _NOTABLE_SHARE * max((abs(rule.contribution) for rule in moved), default=0)
+    weightiest = max((abs(rule.contribution) for rule in moved), default=0)
+    notable = max(_NOTABLE_SHARE * weightiest, _LEAST_POINTS)
     shown = [rule for rule in moved[:_MOST_RULES] if rule.contribution >= notable]
-    shown += [rule for rule in moved[-1:] if rule.contribution < -notable]
+    against = [rule for rule in reversed(moved) if rule.contribution < -notable]
+    shown += against[: max(_MOST_RULES - len(shown), 1)]
     total = sum(rule.contribution for rule in fired)
-    rest = total - sum(rule.contribution for rule in shown)
+    base = total - sum(rule.contribution for rule in moved)
+    rest = total - base - sum(rule.contribution for rule in shown)
     return [
         _sentence(features, ["rr_before", "width_ratio"]),
         *(
             _rule(system, rule, features, label if rule.contribution > 0 else rival)
             for rule in shown
         ),
-        f"The other rules add {rest:+.1f}, so {label} leads {rival} by {total:.1f} in log odds.",
+        f"Against {rival}, {label} starts at {base:+.1f}. The other rules add {rest:+.1f}, "
+        f"so it leads by {total:.1f} in log odds.",
     ]
 
 

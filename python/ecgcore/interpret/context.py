@@ -8,19 +8,20 @@ from ecgcore._types import Columns, Table
 from ecgcore.interpret.spans import Spans
 
 # The measured features that these are made from.
-SOURCES = ("rr_change", "pause_ratio", "earliness", "p_novelty", "quality")
-_NEAR_BEATS = 2
+SOURCES = ("rr_change", "pause_ratio", "rr_randomness", "p_presence", "quality")
+# Each is the mean of a measured feature over this many beats on either side.
+_MEANS = {
+    "quality_nearby": ("quality", 2),
+    "irregularity": ("rr_randomness", 48),
+    "p_nearby": ("p_presence", 48),
+}
 
 
 def with_context(features: Columns, wanted: Collection[str] | None = None) -> Table:
     """Return the measured features and those made from them, or only the wanted ones."""
+    every = {**features, "rr_dip": np.minimum(-features["rr_change"], features["pause_ratio"])}
     rows = np.arange(len(features["quality"]))
-    around = Spans(np.maximum(rows - _NEAR_BEATS, 0), np.minimum(rows + _NEAR_BEATS + 1, len(rows)))
-    early, changed = (np.clip(features[name], 0, 2) for name in ("earliness", "p_novelty"))
-    every = {
-        **features,
-        "rr_dip": np.minimum(-features["rr_change"], features["pause_ratio"]),
-        "early_new_p": early * changed,
-        "quality_nearby": around.mean(features["quality"]).astype(np.float32),
-    }
+    for name, (source, reach) in _MEANS.items():
+        around = Spans(np.maximum(rows - reach, 0), np.minimum(rows + reach + 1, len(rows)))
+        every[name] = around.mean(features[source]).astype(np.float32)
     return {name: column for name, column in every.items() if wanted is None or name in wanted}

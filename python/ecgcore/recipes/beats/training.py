@@ -13,11 +13,12 @@ from ecgcore._model import Model
 from ecgcore._progress import track
 from ecgcore.datasets.beats import is_own_folder
 from ecgcore.datasets.cases import Case
+from ecgcore.fuzzy import FuzzySystem
 from ecgcore.interpret.labels import SPOILT
-from ecgcore.learn.short.fitting import Settings
-from ecgcore.recipes._short import fit_rules
+from ecgcore.recipes._written import fit_points
 from ecgcore.recipes.beats import examples
 from ecgcore.recipes.beats.adapting import adapt, memory_of
+from ecgcore.recipes.beats.rules import CLASSES, WORDS, rules_over
 
 # Fusion beats are left out: nearly all are one patient's, and their rules take others' V beats.
 _CLASS_WEIGHTS = {"N": 1.0, "S": 1.8, "V": 1.5, "Q": 1.0}
@@ -28,7 +29,7 @@ _KIND_WEIGHTS = {
     examples.SECOND_LEAD: 0.25,
     **dict.fromkeys(["simulated flutter", "simulated late V beats", "swings of the baseline"], 1.0),
     # These are short, but of many more patients.
-    examples.HAND_HELD: 4.5,
+    examples.HAND_HELD: 7.0,
     examples.RESTING: 1.5,
     examples.RESTING_PVC: 3.0,
 }
@@ -39,10 +40,7 @@ _FULL_WEIGHT_ECTOPIC, _FULL_WEIGHT_EARLY = 800, 100
 _CLEAN_EARLY_WEIGHT = 0.2
 _PLAIN_CHANCE, _OTHER_NORMAL_CHANCE = 0.04, 0.5
 _FEW_ROWS = 20_000
-_SETTINGS = Settings(
-    max_rules=32, ridge=8, least_gain=8, pull=80, search_rows=20_000, tuning_rows=100_000
-)
-_NOT_FEATURES = ("class", "sample", "kind", "patient", "leads", "weight")
+_RIDGE = 15.0
 _EXPECTED = ("N", "S", "V")
 
 
@@ -65,9 +63,7 @@ def fit(recorded: pd.DataFrame, streamed: pd.DataFrame) -> Model:
     """Fit the rules of `analyze` and those of the monitor."""
     systems, memories, sizes = {}, {}, {}
     for role, rows in _rows_by_role(recorded, streamed).items():
-        inputs = rows[[name for name in rows if name not in _NOT_FEATURES]]
-        labels, weights = rows["class"].to_numpy("U1"), rows["weight"].to_numpy()
-        systems[role] = fit_rules(role, inputs, labels, weights, list(_CLASS_WEIGHTS), _SETTINGS)
+        systems[role] = _fit(role, rows)
         memories[role], sizes[role] = memory_of(systems[role], rows), len(rows)
     return Model("beats", systems, memories, _about(recorded) | {"rows": sizes})
 
@@ -89,6 +85,11 @@ def adapt_shipped(recorded: pd.DataFrame, streamed: pd.DataFrame) -> Model:
     }
     about["records"] = [*about["records"], *shipped.about["records"]]
     return Model("beats", systems, about=about)
+
+
+def _fit(role: str, rows: pd.DataFrame) -> FuzzySystem:
+    labels, weights = rows["class"].to_numpy("U1"), rows["weight"].to_numpy()
+    return fit_points(role, WORDS, rules_over(rows.columns), rows, labels, weights, CLASSES, _RIDGE)
 
 
 def _about(recorded: pd.DataFrame) -> dict[str, Any]:
