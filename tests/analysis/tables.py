@@ -28,3 +28,8 @@ def timeline_of(windows, gap_s=(0, 0), doubtful_s=(0, 0)):
     trust[0, slice(*doubtful_s)] = 0.2
     faults = [{"gap": gaps.round().astype(int)}]
     return Timeline.of(Quality(FS, FS * trust.size, ("II",), trust, faults), windows)
+
+
+def episodes_of(*rows):
+    table = pd.DataFrame(rows, columns=["start", "end", "kind"])
+    return table.astype({"start": float, "end": float, "kind": str})

@@ -70,8 +70,8 @@ def test_each_kind_of_episode_gets_an_example_with_a_reason(result):
 @pytest.mark.parametrize(
     "signal",
     [
-        np.zeros(7200),
-        np.full(7200, np.nan),
+        np.zeros(36_000),
+        np.full(36_000, np.nan),
         np.random.default_rng(0).normal(size=7200),
         ECG.signal[:300],
         ECG.signal[:1],
@@ -82,8 +82,8 @@ def test_each_kind_of_episode_gets_an_example_with_a_reason(result):
 )
 @pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 def test_a_poor_recording_gives_a_whole_report_without_stray_values(signal):
-    page = render_report(ecgcore.analyze(signal, 360))
-    body = page[page.index("<body>") :]
+    page = render_report(ecgcore.analyze(signal, 360), full_disclosure=True)
+    body = re.sub(r'"data:[^"]*', "", page[page.index("<body>") :])
     assert "not a diagnosis" in body
     assert "uncalibrated" in body
     assert not re.findall(r"(?<![a-z])(?:nan|inf|None(?! found))(?![a-z])", body)
@@ -104,10 +104,11 @@ def test_vf_is_announced_before_the_summary(result):
     )
 
 
-def test_a_loaded_analysis_gives_its_reasons_without_strips(result, tmp_path):
+def test_a_loaded_analysis_gives_its_reasons_with_the_beats_alone(result, tmp_path):
     result.save(tmp_path / "saved.json")
     page = render_report(ecgcore.Analysis.load(tmp_path / "saved.json"))
-    assert 'class="strip' not in page
+    assert '"ECG from' not in page
+    assert '"Beats from' in page
     assert choose_examples(result)[0].reason.splitlines()[0] in unescape(page)
 
 
@@ -130,8 +131,8 @@ def test_what_cannot_be_reported_is_refused(result, tmp_path):
 def test_a_report_needs_neither_matplotlib_nor_the_viewers_packages(tmp_path):
     code = (
         "import sys, ecgcore\n"
-        "ecgcore.report.write_report(ecgcore.analyze(ecgcore.simulate(20).record), sys.argv[1])\n"
-        "assert not {'matplotlib', 'bokeh', 'flask'} & set(sys.modules)"
+        "ecgcore.report.write_report(ecgcore.analyze(ecgcore.simulate(70).record), sys.argv[1])\n"
+        "assert not {'matplotlib', 'bokeh', 'flask', 'scipy.spatial'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, tmp_path / "report.html"], check=True)
     assert (tmp_path / "report.html").stat().st_size > 10_000

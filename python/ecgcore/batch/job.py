@@ -25,6 +25,7 @@ class Settings:
     model: Model | None = None
     output: Path | None = None
     report: bool = True
+    full_disclosure: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,12 @@ class Outcome:
     error: str | None = None
 
 
-def save(result: Analysis, folder: Path, name: str, *, report: bool) -> None:
+def save(
+    result: Analysis, folder: Path, name: str, *, report: bool, full_disclosure: bool = False
+) -> None:
     """Write all of an analysis's files, or none."""
     # Drawing is Python's work and writing the core's, so the two go well side by side.
-    page = in_background(partial(_report, result)) if report else None
+    page = in_background(partial(_report, result, full_disclosure)) if report else None
     with staging(folder, name) as stage:
         write_files(result, stage, name)
         if page:
@@ -62,10 +65,10 @@ def save(result: Analysis, folder: Path, name: str, *, report: bool) -> None:
         (folder / (name + REPORT_ENDING)).unlink(missing_ok=True)
 
 
-def _report(result: Analysis) -> bytes:
+def _report(result: Analysis, full_disclosure: bool) -> bytes:
     from ecgcore.report.page import report_bytes
 
-    return report_bytes(result)
+    return report_bytes(result, full_disclosure=full_disclosure)
 
 
 def work(job: Job, settings: Settings) -> Outcome:
@@ -80,7 +83,13 @@ def work(job: Job, settings: Settings) -> Outcome:
         outcome = Outcome(result.overview(), repr(replace(result, notes=others)), doubts)
         if settings.output is not None:
             folder = job.directory / settings.output
-            save(result, folder, job.name, report=settings.report)
+            save(
+                result,
+                folder,
+                job.name,
+                report=settings.report,
+                full_disclosure=settings.full_disclosure,
+            )
             write_receipt(folder, job.name, job.source, job.fingerprint, vars(outcome))
     except EXPECTED_ERRORS as error:
         return Outcome(error=one_line(error).removeprefix(one_line(ValueError(f"{path}:"))).strip())

@@ -37,6 +37,7 @@ def analyze_files(
     lead: str | None = None,
     model: Model | PathLike | None = None,
     report: bool = True,
+    full_disclosure: bool = False,
     n_jobs: int = -1,
 ) -> pd.DataFrame:
     """Analyse files and folders in parallel, going on past those that fail.
@@ -55,6 +56,8 @@ def analyze_files(
         As for `analyze`; they apply to every file.
     report : bool
         Whether `output` also gets an HTML report of each recording.
+    full_disclosure : bool
+        Whether each report ends with all of the signal.
     n_jobs : int
         How many files to analyse at once; -1 is one for each core.
 
@@ -71,7 +74,7 @@ def analyze_files(
     >>> ecgcore.analyze_files(["absent.csv"])["error"].notna().tolist()
     [True]
     """
-    settings = settings_of(fs, lead, model, output, report)
+    settings = settings_of(fs, lead, model, output, report, full_disclosure)
     batch = Batch([paths] if isinstance(paths, str | os.PathLike) else paths, settings)
     for job, outcome in batch.run(n_jobs):
         for warning in outcome.warnings:
@@ -85,14 +88,20 @@ def settings_of(
     model: Model | PathLike | None,
     output: PathLike | None,
     report: bool,
+    full_disclosure: bool = False,
 ) -> Settings:
     """Check the options once, so that a wrong one does not fail every file in turn."""
+    if full_disclosure and (output is None or not report):
+        raise InputError(
+            "full disclosure is part of the report; give an output folder, and keep the report"
+        )
     return Settings(
         None if fs is None else as_rate(fs),
         lead,
         None if model is None else as_model(model),
         None if output is None else Path(output).expanduser(),
         report,
+        full_disclosure,
     )
 
 
@@ -140,7 +149,8 @@ class Batch:
         parts = [parts_of(file) for file in files]
         folder = OutputFolder(output, (part for some in parts for part in some))
         model = settings.model and model_to_dict(settings.model)
-        options = _digest([__version__, settings.fs, settings.lead, model])
+        extras = ["full disclosure"] * settings.full_disclosure
+        options = _digest([__version__, settings.fs, settings.lead, model, *extras])
         for file, its_parts in zip(files, parts, strict=True):
             source = identity(file)
             fingerprint = _digest([options, *map(_stamp, its_parts)])

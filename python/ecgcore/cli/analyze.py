@@ -42,6 +42,9 @@ _CONNECT_TIMEOUT_S = 10
     help="Write reports, CSV, JSON, WFDB annotations and summary.csv here. A rerun resumes.",
 )
 @click.option("--no-report", is_flag=True, help="With -o, skip the HTML reports, which are slow.")
+@click.option(
+    "--full-disclosure", is_flag=True, help="With -o, end each report with all the signal."
+)
 @click.option("--model", metavar="FILE", help="A model from 'ecgcore train' to use.")
 @click.option(
     "-j", "--jobs", default=-1, metavar="N", help="Files at a time.  [default: one for each core]"
@@ -55,6 +58,7 @@ def command(
     as_json: bool,
     output: Path | None,
     no_report: bool,
+    full_disclosure: bool,
     model: str | None,
     jobs: int,
     scheduler: str | None,
@@ -67,7 +71,7 @@ def command(
     from ecgcore.batch.folder import REPORT_ENDING, SUMMARY_NAME
     from ecgcore.batch.run import Batch, settings_of
 
-    batch = Batch(files, settings_of(fs, lead, model, output, not no_report))
+    batch = Batch(files, settings_of(fs, lead, model, output, not no_report, full_disclosure))
     several = len(batch.jobs) > 1
     if several and batch.resumed:
         _tell(f"{batch.resumed:,} of {len(batch.jobs):,} files were already done.")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ecgcore.explain.findings import and_list
 from ecgcore.interpret.findings import BEAT_FINDINGS, LIKELY
+from ecgcore.interpret.sustained import vt_by_length
 from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, MEASUREMENTS, Urgency, kinds_of
 
 _POSSIBLE = 0.25
@@ -39,10 +40,10 @@ def statement(
     if (rate := summary["heart_rate_mean"]) is not None and main not in ("vf", "asystole"):
         rhythm += f" at {rate:.0f}/min" if share >= _WHOLLY else f", mean rate {rate:.0f}/min"
 
-    present = set(episodes["kind"]) - {main}
+    present = set(episodes["kind"].unique()) - {main}
     likely = [name for name in BEAT_FINDINGS if findings.get(name, 0) >= LIKELY]
     seen = [
-        _episodes(kind, episodes)
+        _episodes(kind, episodes, float(windows["end"].max()))
         for kind in kinds_of(Urgency.ALARM, Urgency.URGENT)
         if kind in present
     ]
@@ -85,11 +86,21 @@ def _out_of_range(summary: Mapping[str, Any], accounted_for: set[str]) -> list[s
     ]
 
 
-def _episodes(kind: str, episodes: pd.DataFrame) -> str:
+def _episodes(kind: str, episodes: pd.DataFrame, duration: float) -> str:
+    if kind == "vt":
+        return _vt(episodes, duration)
     count, words = int((episodes["kind"] == kind).sum()), _lower(KINDS[kind].words)
     if kind == "pause":
         return f"{count:,} pauses" if count > 1 else "a pause"
     return f"{count:,} episodes of {words}" if count > 1 else f"an episode of {words}"
+
+
+def _vt(episodes: pd.DataFrame, duration: float) -> str:
+    classes = vt_by_length(episodes, duration)
+    if list(classes) == ["non-sustained"]:
+        count = len(classes["non-sustained"])
+        return f"{f'{count:,} runs' if count > 1 else 'a run'} of non-sustained VT"
+    return "sustained " * ("sustained" in classes) + _lower(KINDS["vt"].words)
 
 
 def _beats(label: str, count: int) -> str:

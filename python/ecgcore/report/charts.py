@@ -8,10 +8,12 @@ from markupsafe import Markup
 
 from ecgcore._types import Floats, Strings
 from ecgcore.analysis.result import Analysis
-from ecgcore.explain.wording import clock
+from ecgcore.interpret.hours import HOUR_S
 from ecgcore.plot import style
-from ecgcore.plot.geometry import clock_ticks, merge_spans, round_up
+from ecgcore.plot.geometry import merge_spans, round_up
 from ecgcore.report import svg
+from ecgcore.report.clock import FROM_START, Clock
+from ecgcore.report.rows import bounds, bounds_by, rows_by
 from ecgcore.vocabulary import KINDS
 
 _LANE = 19  # drawing units
@@ -34,7 +36,9 @@ class _TimeAxis:
         return self.left + time / self.duration * (self.right - self.left)
 
 
-def trend(analysis: Analysis, width: float = 1000, *, compact: bool = False) -> Markup:
+def trend(
+    analysis: Analysis, width: float = 1000, *, compact: bool = False, clock: Clock = FROM_START
+) -> Markup:
     """Draw the heart rate over a timeline, with a lane per kind of episode unless `compact`."""
     lanes = _lanes(analysis, compact)
     left = max([TREND_LEFT, *(_CHARACTER * len(name) + 14 for name in lanes)])
@@ -44,17 +48,11 @@ def trend(analysis: Analysis, width: float = 1000, *, compact: bool = False) -> 
     top = _MARGIN + rate_height + (8 if compact else 12)
     bottom = top + lane_height * len(lanes)
     parts = []
-    for time in clock_ticks(axis.duration, max(int(width // 100), 2)):
-        x = float(axis(time))
+    for time, words in clock.ticks(axis.duration, max(int(width // 100), 2)):
+        x = float(axis(np.asarray(time)))
         parts.append(svg.stroke(svg.segments(x, _MARGIN, 0, bottom - _MARGIN + 3), style.RULE))
-        parts.append(
-            svg.text(
-                clock(time),
-                x,
-                bottom + 15,
-                "end" if x > width - _CHARACTER / 2 * len(clock(time)) else "middle",
-            )
-        )
+        anchor = "end" if x > width - _CHARACTER / 2 * len(words) else "middle"
+        parts.append(svg.text(words, x, bottom + 15, anchor))
     parts += _heart_rate(analysis, axis, rate_height, compact)
     for row, (name, spans) in enumerate(lanes.items()):
         y = top + lane_height * (row + 0.5)
@@ -62,6 +60,9 @@ def trend(analysis: Analysis, width: float = 1000, *, compact: bool = False) -> 
         track = svg.segments(axis.left, y, axis.right - axis.left)
         parts.append(svg.stroke(track, style.INK, lane_height - 4, opacity=0.04))
         for colour, (starts, ends) in spans.items():
+            if name.endswith("beats") and analysis.duration > HOUR_S:
+                parts.append(_histogram(axis(starts), y, lane_height - 4, colour))
+                continue
             begin, end = merge_spans(axis(starts), axis(ends), 0.5)
             bars = svg.segments(begin, y, np.maximum(end - begin, 1.5))
             parts.append(svg.stroke(bars, colour, lane_height - 4))
@@ -69,6 +70,13 @@ def trend(analysis: Analysis, width: float = 1000, *, compact: bool = False) -> 
     return svg.drawing(
         width, bottom + 20, label, parts, class_="trend", data_left=axis.left, data_right=axis.right
     )
+
+
+def _histogram(x: Floats, middle: float, height: float, colour: str) -> Markup:
+    """Draw how many beats fall in each column; single marks would fill the lane."""
+    columns, counts = np.unique(x // 2, return_counts=True)
+    heights = np.maximum(height * counts / counts.max(), 2)
+    return svg.stroke(svg.segments(2 * columns + 1, middle + height / 2, 0, -heights), colour, 2)
 
 
 def rr_scatter(analysis: Analysis) -> Markup | None:
@@ -92,9 +100,10 @@ def rr_scatter(analysis: Analysis) -> Markup | None:
     parts.append(svg.text("RR before the beat (s)", left + size / 2, bottom + 32))
     parts.append(svg.text("RR after the beat (s)", -bottom + size / 2, 11, transform="rotate(-90)"))
     dot = float(np.interp(np.log10(known.sum()), [1.5, 4.5], [5, 1.6]))
-    labels = analysis.beats["label"].to_numpy()
+    classes = rows_by(analysis.beats["label"][1:])
     for label, colour in style.CLASS_COLOURS.items():
-        chosen = known & (labels[1:] == label)
+        rows = classes.get(label, np.empty(0, np.int64))
+        chosen = rows[known[rows]]
         # Longer intervals sit on the edge, and beats that share a spot are drawn once.
         x, y = (np.rint(np.minimum(rr[chosen] / limit, 1) * size) for rr in (before, after))
         x, y = np.divmod(np.unique(x * (size + 1) + y), size + 1)
@@ -105,14 +114,10 @@ def rr_scatter(analysis: Analysis) -> Markup | None:
 
 
 def _rr_intervals(analysis: Analysis) -> Floats:
-    """Return the interval before each beat: NaN for the first, and where beats may be missing."""
+    """Return the interval after each beat: NaN for the last, and where beats may be missing."""
     times = analysis.beats["time"].to_numpy(dtype=float)
-    intervals = np.diff(times, append=np.nan)
-    episodes = analysis.episodes
-    for start, end in _bounds(episodes[episodes["kind"].isin(["gap", "unreadable", "vf"])]).T:
-        first, stop = np.searchsorted(times, [start, end])
-        intervals[max(first - 1, 0) : stop] = np.nan
-    return np.where(intervals > 0, intervals, np.nan)[: len(times)]
+    intervals = np.where(analysis._timeline.unbroken(times), np.diff(times), np.nan)
+    return np.append(intervals, np.nan)[: len(times)]
 
 
 def _heart_rate(analysis: Analysis, axis: _TimeAxis, height: float, compact: bool) -> list[Markup]:
@@ -121,7 +126,7 @@ def _heart_rate(analysis: Analysis, axis: _TimeAxis, height: float, compact: boo
         times = analysis.beats["time"].to_numpy(dtype=float)[1:]
         rates = 60 / _rr_intervals(analysis)[:-1]
     else:
-        times = _bounds(analysis.windows).mean(axis=0)
+        times = bounds(analysis.windows).mean(axis=0)
         rates = analysis.windows["heart_rate"].to_numpy(dtype=float, na_value=np.nan)
     known = rates[np.isfinite(rates)]
     least, most = np.clip([known.min(initial=60), known.max(initial=100)], 0, 320)
@@ -171,18 +176,14 @@ def _thinned_line(x: Floats, y: Floats) -> list[Markup]:
 def _lanes(analysis: Analysis, compact: bool) -> dict[str, dict[str, Floats]]:
     """Return, by lane and colour, the starts and ends of the bars; the most urgent come last."""
     table, column = (analysis.windows, "rhythm") if compact else (analysis.episodes, "kind")
-    kinds = {kind: _bounds(table[table[column] == kind]) for kind in style.KIND_COLOURS}
-    kinds = {kind: bounds for kind, bounds in kinds.items() if bounds.size}
+    found = bounds_by(table, column)
+    kinds = {kind: found[kind] for kind in KINDS if kind in found}
     if compact:
         lanes = {"Rhythm": {style.KIND_COLOURS[kind]: kinds[kind] for kind in reversed(kinds)}}
     else:
         lanes = {KINDS[kind].words: {style.KIND_COLOURS[kind]: kinds[kind]} for kind in kinds}
-    for label in "VS":
-        times = analysis.beats["time"][analysis.beats["label"] == label].to_numpy(dtype=float)
-        if len(times):
-            lanes[f"{label} beats"] = {style.CLASS_COLOURS[label]: np.array([times, times])}
+    times, classes = analysis.beats["time"].to_numpy(float), rows_by(analysis.beats["label"])
+    for label in (label for label in "VS" if label in classes):
+        own = times[classes[label]]
+        lanes[f"{label} beats"] = {style.CLASS_COLOURS[label]: np.array([own, own])}
     return lanes
-
-
-def _bounds(table: pd.DataFrame) -> Floats:
-    return table[["start", "end"]].to_numpy(dtype=float).T

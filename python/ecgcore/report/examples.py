@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
+from ecgcore._types import Ints
 from ecgcore.analysis.result import Analysis
 from ecgcore.explain.episodes import explain_episode
-from ecgcore.explain.wording import clock, span
+from ecgcore.explain.wording import span
 from ecgcore.plot import style
-from ecgcore.plot.geometry import BEAT_SPAN_S
+from ecgcore.plot.geometry import BEAT_SPAN_S, beats_between
+from ecgcore.report.clock import FROM_START, Clock
+from ecgcore.report.rows import bounds, rows_by
 from ecgcore.report.strips import STRIP_S
 from ecgcore.vocabulary import KINDS, LABELS, Urgency, kinds_of
 
@@ -30,83 +32,87 @@ class Example:
     marked: tuple[float, float]
 
 
-def choose_examples(analysis: Analysis) -> list[Example]:
+def choose_examples(analysis: Analysis, clock: Clock = FROM_START) -> list[Example]:
     """Return the longest and the first episode of each kind, and a beat of each ectopic class."""
     episodes = analysis.episodes
-    kinds, lengths = episodes["kind"].to_numpy(), (episodes["end"] - episodes["start"]).to_numpy()
+    kinds, lengths = rows_by(episodes["kind"]), np.diff(bounds(episodes), axis=0)[0]
     events: list[Example] = []
     routine: list[Example] = []
-    for kind in style.KIND_COLOURS:
-        rows = np.flatnonzero(kinds == kind)
-        if not len(rows):
-            continue
-        longest = episode_example(analysis, int(rows[lengths[rows].argmax()]), "The longest")
+    for kind in (kind for kind in KINDS if kind in kinds):
+        rows = kinds[kind]
+        longest = episode_example(analysis, int(rows[lengths[rows].argmax()]), "The longest", clock)
         if kind in _ROUTINE_KINDS:
             routine.append(longest)
             continue
         events.append(longest)
-        if kind in kinds_of(Urgency.ALARM, Urgency.URGENT):
-            first = episode_example(analysis, int(rows[0]), "The first")
+        if kind in kinds_of(Urgency.ALARM, Urgency.URGENT) and lengths[rows].argmax():
+            first = episode_example(analysis, int(rows[0]), "The first", clock)
             events += [first] * (abs(first.start - longest.start) >= STRIP_S)
-    beats = [example for label in "VSF" if (example := _beat_example(analysis, label))]
+    classes = rows_by(analysis.beats["label"])
+    beats = [_beat_example(analysis, label, classes, clock) for label in "VSF" if label in classes]
     return events + beats + routine
 
 
-def episode_example(analysis: Analysis, index: int, rank: str = "One") -> Example:
+def episode_example(
+    analysis: Analysis, index: int, rank: str = "One", clock: Clock = FROM_START
+) -> Example:
     """Return the part of an episode that best shows its kind."""
     episodes, windows = analysis.episodes, analysis.windows
     row = episodes.iloc[index]
     start, end, kind = float(row["start"]), float(row["end"]), row["kind"]
-    alike = (windows["rhythm"] == kind) & (windows["start"] < end) & (windows["end"] > start)
-    if alike.any():
-        window = _surest(windows, alike)
+    within = np.flatnonzero((windows["start"] < end) & (windows["end"] > start))
+    alike = within[np.asarray(windows["rhythm"])[within] == kind]
+    if len(alike):
+        window = int(alike[windows["confidence"].iloc[alike].fillna(0).argmax()])
         shown, reason = float(windows["start"].iloc[window]), analysis.explain(window=window)
     else:
         shown, reason = start - _LEAD_IN_S, _pattern_reason(analysis, kind, start, end)
-    count = int((episodes["kind"] == kind).sum())
+    count = int(episodes["kind"].isin([kind]).sum())
     caption = f"{rank} of {count:,} · " if count > 1 else ""
-    caption += f"{span(end - start)} from {clock(start)}"
+    caption += f"{span(end - start)} from {clock.in_full(start)}"
     title, colour = KINDS[kind].words, style.KIND_COLOURS[kind]
+    reason = clock.retimed(reason)
     return Example(kind, title, colour, caption, reason, _fitted(analysis, shown), (start, end))
+
+
+def around(analysis: Analysis, start: float, end: float) -> float:
+    """Return the start of a strip that has a stretch in its middle, or else shows its beginning."""
+    margin = (STRIP_S - (end - start)) / 2
+    return _fitted(analysis, start - (margin if margin >= 0 else _LEAD_IN_S))
 
 
 def _pattern_reason(analysis: Analysis, kind: str, start: float, end: float) -> str:
     if not (label := KINDS[kind].label):
         return explain_episode(kind, end - start)
-    beats = analysis.beats
-    members = (beats["time"].between(start, end) & (beats["label"] == label)).to_numpy()
-    first = analysis.explain(beat=int(members.argmax()))
-    return explain_episode(kind, end - start, int(members.sum()), first)
+    beats = beats_between(analysis.beats, start, end + 1e-6)
+    members = np.flatnonzero(beats["label"] == label)
+    if not len(members):
+        return ""
+    row = int(np.searchsorted(analysis.beats["time"].to_numpy(), start) + members[0])
+    return explain_episode(kind, end - start, len(members), analysis.explain(beat=row))
 
 
-def _beat_example(analysis: Analysis, label: str) -> Example | None:
-    beats = analysis.beats
-    labels = beats["label"]
-    members = labels == label
-    if not members.any():
-        return None
-    alone = members & (labels.shift(1) == "N") & (labels.shift(-1) == "N")
+def _beat_example(
+    analysis: Analysis, label: str, classes: dict[str, Ints], clock: Clock
+) -> Example:
+    beats, members = analysis.beats, classes[label]
+    normal = np.zeros(len(beats) + 1, bool)  # the extra one lies beyond both ends
+    normal[classes.get("N", [])] = True
+    alone = members[normal[members - 1] & normal[members + 1]]
+    candidates = alone if len(alone) else members
     # The surest of thousands is often a freak, so the middle of the surer half stands for them.
-    candidates = beats["confidence"].to_numpy(dtype=float)[
-        chosen := alone if alone.any() else members
-    ]
-    index = int(np.flatnonzero(chosen)[np.argsort(candidates)[3 * len(candidates) // 4]])
-    time = float(beats["time"].iloc[index])
-    count = int(members.sum())
+    order = np.argsort(beats["confidence"].to_numpy(dtype=float)[candidates])
+    index = int(candidates[order[3 * len(order) // 4]])
+    time, count = float(beats["time"].iloc[index]), len(members)
     return Example(
         label,
         f"{LABELS[label].words} beat",
         style.CLASS_COLOURS[label],
-        f"One of {count:,}, at {clock(time)}" if count > 1 else f"At {clock(time)}",
-        analysis.explain(beat=index),
+        f"{f'One of {count:,}, at' if count > 1 else 'At'} {clock.in_full(time)}",
+        clock.retimed(analysis.explain(beat=index)),
         _fitted(analysis, time - _LEAD_IN_S),
         (time + BEAT_SPAN_S[0], time + BEAT_SPAN_S[1]),
     )
-
-
-def _surest(table: pd.DataFrame, among: "pd.Series[bool]") -> int:
-    confidence = table["confidence"].fillna(0).to_numpy(dtype=float)
-    return int(np.where(among, confidence, -1).argmax())
 
 
 def _fitted(analysis: Analysis, start: float) -> float:

@@ -6,13 +6,16 @@ from typing import Any
 
 from ecgcore.analysis.result import Analysis
 from ecgcore.explain.statement import statement
-from ecgcore.explain.wording import clock, lead_words, span
+from ecgcore.explain.wording import lead_words, span
 from ecgcore.interpret.findings import AXES
 from ecgcore.plot import style
 from ecgcore.plot.leads import shown_leads
-from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, MEASUREMENTS, Urgency
+from ecgcore.report.alarms import alarms
+from ecgcore.report.clock import FROM_START, Clock
+from ecgcore.report.rows import bounds_by
+from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, MEASUREMENTS
 
-_ABSENT = "\N{EN DASH}"
+ABSENT = "\N{EN DASH}"
 INTERVALS = {"PR": "pr_ms", "QRS": "qrs_ms", "QT": "qt_ms", "QTc": "qtc_ms"}
 _VARIABILITY = {"SDNN": ("sdnn_ms", "ms"), "RMSSD": ("rmssd_ms", "ms"), "pNN50": ("pnn50", "%")}
 
@@ -38,14 +41,14 @@ class Kind:
     count: int
     total: str
     longest: str
-    first: str
 
 
-def overview(analysis: Analysis) -> dict[str, Any]:
+def overview(analysis: Analysis, clock: Clock = FROM_START) -> dict[str, Any]:
     """Return what the templates need for the summary, findings and episodes."""
     summary = analysis.summary
     facts = [_leads(analysis), span(analysis.duration), f"{analysis.fs:g} Hz"]
     facts += [] if analysis.calibrated else ["uncalibrated"]
+    facts += [] if analysis.start_time is None else [f"started at {analysis.start_time:%H:%M:%S}"]
     units = {name: (key, "ms") for name, key in INTERVALS.items()} | _VARIABILITY
     axes = [key for key in AXES if summary.get(key) is not None]
     kinds = _kinds(analysis)
@@ -66,13 +69,17 @@ def overview(analysis: Analysis) -> dict[str, Any]:
         "measures": [measured(name, summary[key], unit) for name, (key, unit) in units.items()]
         + [measured(MEASUREMENTS[key].words, summary[key], "°", "z.0f") for key in axes],
         "assessed": sorted(
-            ((key, chances[key], why) for key, why in reasons.items() if key in chances),
+            (
+                (key, chances[key], clock.retimed(why))
+                for key, why in reasons.items()
+                if key in chances
+            ),
             key=lambda finding: -finding[1],
         ),
         "unassessed": unassessed,
         "rhythms": _rhythm_shares(analysis),
         "kinds": kinds,
-        "alarms": [kind for kind in kinds if KINDS[kind.key].urgency is Urgency.ALARM],
+        "alarms": alarms(analysis, clock),
         "classes": {
             label: Figure(LABELS[label].words, f"{summary[f'beats_{label}']:,}", colour=colour)
             for label, colour in style.CLASS_COLOURS.items()
@@ -94,7 +101,7 @@ def share(percent: float) -> str:
 def measured(name: str, value: float | None, unit: str, form: str = ".0f") -> Figure:
     """Return a measurement, or a dash if it could not be made."""
     if value is None or not math.isfinite(value):
-        return Figure(name, _ABSENT)
+        return Figure(name, ABSENT)
     text = f"{value:{form}}"
     return Figure(name, text + unit) if unit == "°" else Figure(name, text, unit)
 
@@ -106,7 +113,7 @@ def against_ranges(analysis: Analysis) -> list[Figure]:
         value = analysis.summary.get(key)
         side = 0 if value is None else measure.side(value)
         low, high = measure.normal or (0, 0)
-        usual = f"{low}{' to ' if low < 0 else _ABSENT}{high}" if measure.normal else ""
+        usual = f"{low}{' to ' if low < 0 else ABSENT}{high}" if measure.normal else ""
         detail = usual and f"{('normal', 'above', 'below')[side]} {usual}"
         figure = measured(measure.words, value, measure.unit, "z.0f")
         figures.append(replace(figure, detail=detail, colour=style.ALARM if side else style.INK))
@@ -131,16 +138,16 @@ def _headlines(analysis: Analysis) -> list[Figure]:
     for label in "VS":
         count, burden = summary[f"beats_{label}"], summary[f"burden_{label}"]
         value, detail = (
-            (_ABSENT, "") if burden is None else (f"{count:,}", f"{share(burden)} of beats")
+            (ABSENT, "") if burden is None else (f"{count:,}", f"{share(burden)} of beats")
         )
         colour = style.CLASS_COLOURS[label] if count else style.INK
         figures.append(Figure(LABELS[label].words, value, "", detail, colour))
     af, pause = summary["af_burden"], summary["longest_pause_s"]
-    value, detail = (_ABSENT, "") if af is None else (share(af), "of analysable time")
+    value, detail = (ABSENT, "") if af is None else (share(af), "of analysable time")
     figures.append(Figure("AF", value, "", detail, style.KIND_COLOURS["af"] if af else style.INK))
-    count = int((analysis.episodes["kind"] == "pause").sum())
+    count = int(analysis.episodes["kind"].isin(["pause"]).sum())
     detail = f"longest {pause:.1f} s" if pause else ""
-    return [*figures, Figure("Pauses", f"{count:,}" if summary["beats"] else _ABSENT, "", detail)]
+    return [*figures, Figure("Pauses", f"{count:,}" if summary["beats"] else ABSENT, "", detail)]
 
 
 def _rhythm_shares(analysis: Analysis) -> list[tuple[str, str, float]]:
@@ -154,11 +161,10 @@ def _rhythm_shares(analysis: Analysis) -> list[tuple[str, str, float]]:
 
 
 def _kinds(analysis: Analysis) -> list[Kind]:
-    episodes, kinds = analysis.episodes, []
-    for kind, colour in style.KIND_COLOURS.items():
-        own = episodes[episodes["kind"] == kind]
-        if kind != "sinus" and len(own):
-            lengths = own["end"] - own["start"]
-            times = span(lengths.sum()), span(lengths.max()), clock(own["start"].min())
-            kinds.append(Kind(kind, KINDS[kind].words, colour, len(own), *times))
+    found, kinds = bounds_by(analysis.episodes, "kind"), []
+    for key, kind in KINDS.items():
+        if key != "sinus" and key in found:
+            lengths = found[key][1] - found[key][0]
+            times = span(lengths.sum()), span(lengths.max())
+            kinds.append(Kind(key, kind.words, kind.colour, len(lengths), *times))
     return kinds

@@ -15,10 +15,14 @@ from ecgcore.explain.findings import and_list
 from ecgcore.explain.wording import DISCLAIMER
 from ecgcore.io import Record
 from ecgcore.plot.sheet import lay_out
-from ecgcore.report import charts, resting, strips
-from ecgcore.report.examples import choose_examples
+from ecgcore.report import charts, disclosure, resting, strips
+from ecgcore.report.clock import Clock
+from ecgcore.report.examples import Example, choose_examples
+from ecgcore.report.extremes import choose_extremes
 from ecgcore.report.figures import against_ranges, overview, share
-from ecgcore.vocabulary import FINDINGS
+from ecgcore.report.periods import periods
+from ecgcore.report.variability import variability_of
+from ecgcore.vocabulary import FINDINGS, LABELS
 
 _NARROW_WIDTH = 360
 # A recording this short fits on one page, so all of it is shown.
@@ -27,12 +31,17 @@ _WHOLE_S = 61
 _LEAST_STRIP_S = 1.05
 
 
-def write_report(result: Analysis, path: PathLike) -> None:
+def write_report(result: Analysis, path: PathLike, *, full_disclosure: bool = False) -> None:
     """Write an analysis as one HTML file that needs no network, and prints well.
 
     A short recording of many leads gets the standard twelve-lead page, true to scale.
-    Its size does not grow with the recording's length. An analysis that was loaded from a file has
-    no signal, so its report gives the examples' reasons without their strips.
+    An analysis that was loaded from a file has no signal, so its strips show only the beats.
+
+    Parameters
+    ----------
+    full_disclosure : bool
+        Whether to append all of the signal, compressed. Without it, the file's size does not grow
+        with the recording's length.
 
     Examples
     --------
@@ -45,43 +54,66 @@ def write_report(result: Analysis, path: PathLike) -> None:
     """
     if not isinstance(result, Analysis):
         raise InputError(f"a report needs the result of analyze, not a {type(result).__name__}")
-    page = report_bytes(result)
+    page = report_bytes(result, full_disclosure=full_disclosure)
     with atomic_write(path, binary=True) as file:
         file.write(page)
 
 
-def report_bytes(analysis: Analysis) -> bytes:
+def report_bytes(analysis: Analysis, *, full_disclosure: bool = False) -> bytes:
     """Return the report as UTF-8. A file's name in it may hold bytes that are no text."""
-    return render_report(analysis).encode(errors="replace")
+    return render_report(analysis, full_disclosure=full_disclosure).encode(errors="replace")
 
 
-def render_report(analysis: Analysis) -> str:
+def render_report(analysis: Analysis, *, full_disclosure: bool = False) -> str:
     """Return the report's HTML."""
-    record = analysis.record
-    is_resting = resting.is_resting(record)
-    starts = np.arange(0, max(analysis.duration - _LEAST_STRIP_S, 1e-9), strips.STRIP_S)
-    # A single strip's examples would only draw it again.
-    drawn = record is not None and not (is_resting and len(starts) == 1)
+    record, clock = analysis.record, Clock.of(analysis)
+    if full_disclosure and record is None:
+        raise InputError(
+            "full disclosure needs the signal; analyse the recording itself, or leave it out"
+        )
+    is_resting, is_short = resting.is_resting(record), analysis.duration <= _WHOLE_S
+    extremes = [] if is_short else choose_extremes(analysis, clock)
+    shown = {(one.key, one.marked) for one in extremes}
     examples = [
-        (one, drawn and strips.strip(analysis, one.start, f"ecg{i}", one.marked, one.colour))
-        for i, one in enumerate(choose_examples(analysis))
+        one for one in choose_examples(analysis, clock) if (one.key, one.marked) not in shown
     ]
-    whole = []
-    if record and analysis.duration <= _WHOLE_S:
-        whole = [strips.strip(analysis, start, f"part{i}") for i, start in enumerate(starts)]
+    sections = overview(analysis, clock)
+    sections.update(clock=clock, whole=[], disclosure=None)
+    if record and is_short:
+        starts = np.arange(0, max(analysis.duration - _LEAST_STRIP_S, 1e-9), strips.STRIP_S)
+        sections["whole"] = [strips.strip(analysis, at, f"part{i}") for i, at in enumerate(starts)]
+    elif full_disclosure:
+        sections["disclosure"] = disclosure.full_disclosure(analysis, clock)
+    # A single strip's examples would only draw it again.
+    drawn = not (is_resting and len(sections["whole"]) == 1)
+    sections["extremes"] = _with_strips(analysis, extremes, "extreme", clock)
+    sections["examples"] = (
+        _with_strips(analysis, examples, "ecg", clock) if drawn else [(one, "") for one in examples]
+    )
+    sections["anchored"] = [one.key for one in extremes]
     if record and is_resting:
-        name, sections = "resting.html", _resting_sections(analysis, record)
+        name, own = "resting.html", _resting_sections(analysis, record)
     else:
-        name, sections = "report.html", _holter_sections(analysis)
-    template = environment().get_template(name)
-    return template.render(overview(analysis) | sections, examples=examples, whole=whole)
+        name, own = "report.html", _holter_sections(analysis, clock)
+    return environment().get_template(name).render(sections | own)
 
 
-def _holter_sections(analysis: Analysis) -> dict[str, Any]:
+def _with_strips(
+    analysis: Analysis, examples: list[Example], name: str, clock: Clock
+) -> list[tuple[Example, str]]:
+    return [
+        (one, strips.strip(analysis, one.start, f"{name}{i}", one.marked, one.colour, clock))
+        for i, one in enumerate(examples)
+    ]
+
+
+def _holter_sections(analysis: Analysis, clock: Clock) -> dict[str, Any]:
     return {
-        "trend": charts.trend(analysis),
-        "narrow_trend": charts.trend(analysis, _NARROW_WIDTH, compact=True),
+        "trend": charts.trend(analysis, clock=clock),
+        "narrow_trend": charts.trend(analysis, _NARROW_WIDTH, compact=True, clock=clock),
+        "periods": periods(analysis, clock),
         "scatter": charts.rr_scatter(analysis),
+        "variability": variability_of(analysis),
         "typical": strips.typical_beats(analysis),
     }
 
@@ -114,5 +146,7 @@ def environment(*packages: str) -> Environment:
         lstrip_blocks=True,
     )
     templates.filters["share"] = share
-    templates.globals.update(version=__version__, disclaimer=DISCLAIMER, finding_names=FINDINGS)
+    templates.globals.update(
+        version=__version__, disclaimer=DISCLAIMER, finding_names=FINDINGS, labels=LABELS
+    )
     return templates

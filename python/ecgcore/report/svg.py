@@ -7,6 +7,7 @@ from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
 from ecgcore._types import Floats
+from ecgcore.signal.gaps import runs_of
 
 
 def element(tag: str, *children: str, **attributes: str | float) -> Markup:
@@ -33,20 +34,22 @@ def text(words: str, x: float, y: float, anchor: str = "middle", **attributes: s
 
 def line(x: Floats, y: Floats) -> str:
     """Return the path through some points, broken where `y` is not finite."""
-    finite = np.isfinite(y)
-    # A piece starts with a step of no length, so that a lone point shows as a dot.
-    starts = (finite & ~np.r_[False, finite[:-1]])[finite].tolist()
-    points = zip(starts, x[finite].tolist(), y[finite].tolist(), strict=True)
-    return "".join(
-        f"M{a:.1f} {b:.1f}h0L{a:.1f} {b:.1f}" if start else f" {a:.1f} {b:.1f}"
-        for start, a, b in points
-    )
+    pieces = []
+    for first, stop in runs_of(np.isfinite(y)):
+        points = np.column_stack([x[first:stop], y[first:stop]])
+        # A piece starts with a step of no length, so that a lone point shows as a dot.
+        pieces += [_repeated("M%.1f %.1fh0L", points[:1]), _repeated(" %.1f %.1f", points)]
+    return "".join(pieces)
 
 
 def segments(x: ArrayLike, y: ArrayLike, dx: ArrayLike = 0, dy: ArrayLike = 0) -> str:
     """Return the path of separate straight strokes; those of no length are dots."""
-    rows = np.column_stack(np.broadcast_arrays(x, y, dx, dy)).round(1).tolist()
-    return "".join(f"M{a:g} {b:g}l{c:g} {d:g}" for a, b, c, d in rows)
+    return _repeated("M%g %gl%g %g", np.column_stack(np.broadcast_arrays(x, y, dx, dy)).round(1))
+
+
+def _repeated(form: str, rows: Floats) -> str:
+    """Fill a form with each row; in one call, which is several times as fast as a loop."""
+    return form * len(rows) % tuple(rows.ravel().tolist())
 
 
 def stroke(path: str, colour: str, width: float = 1, **attributes: str | float) -> Markup:

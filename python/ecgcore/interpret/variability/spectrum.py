@@ -18,7 +18,8 @@ _SEGMENT_SAMPLES = 2048  # at least 2.2 Hz, for a band that ends at 0.4
 _LEAST_CYCLES = 2
 # The gap that one ectopic beat leaves is shorter. Over a longer one a spline would swing wide.
 _LONGEST_BRIDGE_S = 4.0
-_LEAST_KNOWN_SHARE = 0.5
+# Where NN intervals fill less of the time, as in trigeminy, the spectrum would be the spline's.
+_LEAST_MEASURED_SHARE = 0.5
 # Each round leaves at most a third of the error.
 _SPLINE_ROUNDS = 8
 
@@ -42,22 +43,24 @@ def frequency_domain(times: Floats, nn_ms: Floats) -> Figures:
 
 
 def _density(times: Floats, values: Floats) -> tuple[Floats, Floats] | None:
-    """Return frequencies and the mean spectrum of the segments that are mostly known, if any."""
+    """Return frequencies and the mean spectrum of the segments that are mostly measured, if any."""
     length_s = times[-1] - times[0]
     segment_s = min(length_s / 2, _LONGEST_SEGMENT_S)
     step_s = segment_s / _SEGMENT_SAMPLES
     grid = times[0] + step_s * np.arange(round(length_s / step_s))
     series = quadratic_spline(times, values, grid)
-    unknown = (np.diff(times) > _LONGEST_BRIDGE_S)[np.searchsorted(times[1:-1], grid)]
+    before = np.searchsorted(times[1:-1], grid)
+    unknown = (np.diff(times) > _LONGEST_BRIDGE_S)[before]
     series[unknown] = np.interp(grid[unknown], times, values)
 
     def segments(samples: Floats) -> Floats:
         return sliding_window_view(samples, _SEGMENT_SAMPLES)[:: _SEGMENT_SAMPLES // 2]
 
     taper = np.hanning(_SEGMENT_SAMPLES + 1)[:-1]
-    # A straight line has no power to speak of, so only the known samples count as time.
+    # A straight line has no power in LF or HF, so only the known samples count as time.
     weights = (segments(1.0 - unknown) * taper**2).sum(axis=1)
-    usable = weights >= _LEAST_KNOWN_SHARE * (taper**2).sum()
+    measured = np.where(unknown, 0, (values[1:] / 1000 / np.diff(times))[before])
+    usable = np.einsum("ij,j->i", segments(measured), taper) >= _LEAST_MEASURED_SHARE * taper.sum()
     if not usable.any():
         return None
     tapered = segments(series - series[~unknown].mean())[usable] * taper
