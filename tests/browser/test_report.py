@@ -32,7 +32,7 @@ def test_the_report_shows_the_analysis_in_order_from_one_file(report, result, ex
     tops = [report.locator(f"#{part}").bounding_box()["y"] for part in parts]
     assert tops == sorted(tops)
     expect(report.locator("#typical figcaption")).to_contain_text(["Normal", "Ventricular"])
-    expect(report.locator("#example-V .reason")).to_contain_text("Rule")
+    expect(report.locator("#example-V .reason")).to_contain_text("from rule")
 
     report.locator("#episodes").get_by_text("Gap").click()
     expect(report.locator("#example-gap .strip")).to_be_in_viewport()

@@ -90,4 +90,4 @@ def _seconds_in(stretches: Floats, edges: Floats) -> Floats:
 
 
 def _ratio(parts: Floats, wholes: Floats) -> Floats:
-    return np.asarray(parts / np.where(wholes > 0, wholes, np.nan)).round(2)
+    return np.asarray(np.round(parts / np.where(wholes > 0, wholes, np.nan), 2))
