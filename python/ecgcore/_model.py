@@ -105,5 +105,7 @@ def models_with(given: Model | PathLike | None) -> dict[str, Model]:
         raise InputError(f"the {model.recipe} model lacks {min(shipped.systems)!r}; train it again")
     # A role's array describes its rules, and so must not outlive them.
     arrays = {name: array for name, array in shipped.arrays.items() if name not in model.systems}
-    whole = replace(model, systems=shipped.systems | model.systems, arrays=arrays | model.arrays)
+    # Its own come first, since a finding is given by the first rules that suit the leads.
+    systems = model.systems | shipped.systems | model.systems
+    whole = replace(model, systems=systems, arrays=arrays | model.arrays)
     return models | {model.recipe: whole}

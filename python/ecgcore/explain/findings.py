@@ -17,7 +17,7 @@ _REASONS = {
     "short": "It needs {needed:g} s, and this recording has {duration:.1f} s.",
     "unclassifiable": "Most beats are paced or unclassifiable, which hides the pattern.",
     "few_beats": "It needs {needed} whole beats of one shape, and fewer were found.",
-    "paced": "The beats start with a pacemaker's spike, and a paced QRS hides the pattern.",
+    "paced": "The beats come from a pacemaker, and a paced QRS hides the pattern.",
     "no_rules": "The model has no rules for it.",
     "other_leads": "It is validated on {validated}; this recording has usable beats in {usable}.",
     "upside_down": "Lead I is upside down, so the arm electrodes were probably swapped or the "
@@ -35,7 +35,8 @@ _MIMICS = {
 _EXTREMES = {"least": "lowest", "most": "highest"}
 # Rules that add less are summed up in one line.
 _NOTABLE_POINTS = 0.25
-_SIGNS_OF_A_WALL = 2
+_CHIEF_SIGNS = 2
+_FEW_LEADS = 3
 
 
 def explain_finding(verdict: Verdict) -> str:
@@ -49,6 +50,8 @@ def explain_finding(verdict: Verdict) -> str:
         sets = facts["validated"]
         listed = " or ".join(", ".join(sorted(leads)) for leads in sets)
         facts["validated"] = f"lead{'s' * (len(sets[0]) > 1)} {listed}" if listed else "any lead"
+        if len(sets[0]) > _FEW_LEADS:
+            facts["validated"] = "the twelve-lead ECG"
         facts["usable"] = ", ".join(facts["usable"]) or "none"
     return _REASONS[verdict.basis].format(**facts)
 
@@ -93,7 +96,9 @@ def _scored(verdict: Verdict) -> list[str]:
 
 
 def _rule(rule: Fired, stated: set[Condition]) -> str:
-    conditions = (_reading(c) + ("" if c in stated else _threshold(c)) for c in rule.conditions)
+    # What can be seen in a wave comes before what only qualifies it.
+    ordered = sorted(rule.conditions, key=lambda condition: not condition.sign.wave)
+    conditions = (_reading(c) + ("" if c in stated else _threshold(c)) for c in ordered)
     return f"{rule.points:+.1f} {' and '.join(conditions)}"
 
 
@@ -101,9 +106,7 @@ def _chief_signs(scored: Score) -> str:
     readings = (
         _reading(one) for rule in scored.fired if rule.points > 0 for one in rule.conditions
     )
-    return (
-        " and ".join(list(dict.fromkeys(readings))[:_SIGNS_OF_A_WALL]) or "no one sign stands out"
-    )
+    return " and ".join(list(dict.fromkeys(readings))[:_CHIEF_SIGNS]) or "no one sign stands out"
 
 
 def _reading(condition: Condition) -> str:

@@ -18,6 +18,7 @@ _ACCOUNTED_FOR = {
     "rbbb": ("qrs_ms", "qtc_ms"),
     "lafb": ("qrs_axis",),
 }
+_WITHOUT_NORMAL_RANGES = ("paced", "vt", "vf")
 _MOSTLY, _WHOLLY = 0.5, 0.95
 
 
@@ -48,7 +49,10 @@ def statement(
         if kind in present
     ]
     seen += [_finding(name, summary, walls) for name in likely]
-    seen += _out_of_range(summary, {key for name in likely for key in _ACCOUNTED_FOR.get(name, ())})
+    if main not in _WITHOUT_NORMAL_RANGES:
+        seen += _out_of_range(
+            summary, {key for name in likely for key in _ACCOUNTED_FOR.get(name, ())}
+        )
     seen += [_beats(label, count) for label in "VS" if (count := summary[f"beats_{label}"])]
     sentence = f"{rhythm}, with {and_list(seen)}." if seen else f"{rhythm}."
     return sentence, _remarks(findings, bool(seen), readable.sum() / seconds.sum())

@@ -13,6 +13,7 @@ from ecgcore.signal.waves import find_waves
 
 _OUTER_SHARE = 0.25
 _CYCLES = 3
+_HALF_QRS_S = 0.07  # of an ectopic beat
 # Leads whose peaks lie this close together have found the same wave.
 _SAME_P_S, _SAME_T_S = 0.045, 0.09
 _LONGEST_P_S, _LONGEST_T_S = 0.135, 0.4
@@ -41,11 +42,15 @@ def bound_qrs(medians: Floats, fs: float, mark: int) -> Wave | None:
 
 
 def bound_slow_waves(
-    medians: Floats, fs: float, mark: int, rr: int
+    medians: Floats, fs: float, mark: int, rr: int, room: float
 ) -> tuple[Wave | None, Wave | None]:
-    """Return the P and the T wave. They are sought in a steady rhythm made of the median beat."""
+    """Return the P and the T wave. They are sought in a steady rhythm made of the median beat.
+
+    The next beat comes `room` samples after the mark, which in bigeminy is far less than `rr`.
+    """
+    own = medians[:, : mark + max(round(room - _HALF_QRS_S * fs), 1)]
     marks = rr * np.arange(1, _CYCLES + 1)
-    rhythms = np.tile(_cycles(medians, mark, rr), _CYCLES + 1)
+    rhythms = np.tile(_cycles(own, mark, rr), _CYCLES + 1)
     found = [find_waves(rhythm, fs, marks) for rhythm in rhythms]
 
     def vote(wave: str, same_s: float, longest_s: float) -> Wave | None:

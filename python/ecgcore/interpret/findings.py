@@ -32,7 +32,6 @@ _LEAST_CONDUCTED_SHARE = 0.3
 _PACED_SHARPNESS = 2.0
 # In a shorter strip the beats of a block are sometimes all labelled Q.
 _BEATS_TO_TRUST_Q = 25
-_WITHOUT_P_WAVES = ("af", "flutter")
 _MIMICKED_BY_LBBB = ("infarction", "lvh", "st_t")
 
 
@@ -57,8 +56,10 @@ def assess(measured: Measurements, labels: Strings, rhythms: Strings, model: Mod
     beat = typical_beat(measured, labels, rhythms)
     if isinstance(beat, Verdict):
         return Resting(None, dict.fromkeys(BEAT_FINDINGS, beat))
-    if spike_sharpness(beat) > _PACED_SHARPNESS:
-        return Resting(beat, dict.fromkeys(BEAT_FINDINGS, Verdict(None, "paced")))
+    if _mostly(rhythms, "paced") or spike_sharpness(beat) > _PACED_SHARPNESS:
+        # A paced beat need not be conducted from the wave before it.
+        paced = dict.fromkeys(BEAT_FINDINGS, Verdict(None, "paced"))
+        return Resting(replace(beat, p_ms=None), paced)
     judge = _Judge(Reader(beat), measured.calibrated, model)
     swapped = judge("swapped_arms")
     if _is_likely(swapped):
@@ -94,8 +95,7 @@ def typical_beat(measured: Measurements, labels: Strings, rhythms: Strings) -> M
     if beat is None:
         return Verdict(None, "few_beats", {"needed": MIN_BEATS})
     # A flutter wave repeats before each beat as a P wave does.
-    fibrillating = 2 * np.isin(rhythms, _WITHOUT_P_WAVES).sum() > len(rhythms)
-    return replace(beat, p_ms=None) if fibrillating else beat
+    return replace(beat, p_ms=None) if _mostly(rhythms, "af", "flutter") else beat
 
 
 def doubt_amplitudes(beat: MedianBeat, calibrated: bool) -> Verdict | None:
@@ -149,6 +149,10 @@ def _walls(judge: _Judge) -> dict[str, Score]:
 
 def _is_likely(verdict: Verdict) -> bool:
     return (verdict.probability or 0) >= LIKELY
+
+
+def _mostly(rhythms: Strings, *kinds: str) -> bool:
+    return bool(2 * np.isin(rhythms, kinds).sum() > len(rhythms))
 
 
 def _mostly_conducted(labels: Strings) -> bool:

@@ -21,6 +21,10 @@ _IN_STEP_LIKENESS = 0.9
 _LEAST_LIKENESS = 0.8
 # Between beats. Few records in AF reach it, and hardly any in sinus rhythm fail to.
 _LEAST_P_AGREEMENT = 0.2
+# A wave that runs further into the QRS complex is a part of it.
+_MOST_OVERLAP_S = 0.02
+# A lead whose beats scatter this many times as much as the others' has no vote on the boundaries.
+_MOST_SCATTER = 6
 _RR_RANGE_S = (0.2, 3.0)
 
 Span = tuple[float, float]
@@ -95,10 +99,12 @@ def median_beat(excerpts: Excerpts, usable: Bools) -> MedianBeat | None:
     medians = small_median(stack.transpose(0, 2, 1))
     kept = list(compress(names, live))
     noisy = frozenset(compress(kept, lack_a_qrs(stack[:, :, in_qrs], medians[:, in_qrs])))
+    scatter = small_median(np.std(stack - medians[:, None], axis=2))
+    unsteady = noisy | set(compress(kept, scatter > _MOST_SCATTER * np.median(scatter)))
     leads = with_limb_leads(dict(zip(kept, medians, strict=True)))
-    if noisy & {"I", "II"}:
-        noisy |= leads.keys() - set(kept)
-    voters = np.array([leads[name] for name in leads if name not in noisy] or medians)
+    derived = leads.keys() - set(kept)
+    noisy, unsteady = (bad | derived if bad & {"I", "II"} else bad for bad in (noisy, unsteady))
+    voters = np.array([leads[name] for name in leads if name not in unsteady] or medians)
     qrs = bound_qrs(voters, fs, -offsets[0])
     if qrs is None:
         return None
@@ -106,8 +112,14 @@ def median_beat(excerpts: Excerpts, usable: Bools) -> MedianBeat | None:
     # The last beat has no interval, and a very long one spans a gap.
     cycles = intervals[(intervals > _RR_RANGE_S[0] * fs) & (intervals < _RR_RANGE_S[1] * fs)]
     rr = float(cycles.mean()) if len(cycles) else _RR_RANGE_S[1] * fs
-    p, t = bound_slow_waves(voters, fs, -offsets[0], round(rr))
-    if p and (p.on >= qrs.on or agreement(stack, p, qrs.on, fs) < _LEAST_P_AGREEMENT):
+    # In bigeminy these beats follow a pause, and their P wave has that much room.
+    cycle = np.clip(np.median(excerpts.preceding[chosen]), rr, _RR_RANGE_S[1] * fs)
+    room = float(np.median(intervals[chosen]))
+    p, t = bound_slow_waves(voters, fs, -offsets[0], round(cycle), room)
+    if p and (
+        p.off > qrs.on + _MOST_OVERLAP_S * fs
+        or agreement(stack, p, qrs.on, fs) < _LEAST_P_AGREEMENT
+    ):
         p = None
 
     def since_onset(wave: Wave) -> Span:
@@ -121,7 +133,7 @@ def median_beat(excerpts: Excerpts, usable: Bools) -> MedianBeat | None:
         qrs_ms=since_onset(qrs)[1],
         t_ms=since_onset(t) if t else None,
         rr_ms=rr * 1000 / fs,
-        room_ms=float(np.median(intervals[chosen])) * 1000 / fs,
+        room_ms=room * 1000 / fs,
         count=stack.shape[1],
         marks=excerpts.marks[chosen],
         onset_ms=(qrs.on + offsets[0]) * 1000 / fs,

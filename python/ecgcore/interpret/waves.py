@@ -150,10 +150,12 @@ MEASURES = {
     "r_peak_ms": Measure(
         "R peak time", "ms", "qrs", lambda beat: 2.0 * beat.qrs.argmax(axis=1), False
     ),
+    # The septum's small q wave in I is lost when the left bundle is blocked.
+    "early": Measure("early QRS", "% of its height", "qrs", _share(0.05, 0.25), False),
     "middle": Measure("mid QRS", "% of its height", "qrs", _share(0.25, 0.65), False),
     # The blocked ventricle depolarises last, so the end of the complex points towards it.
     "late": Measure("late QRS", "% of its height", "qrs", _share(0.55, 0.85), False),
-    "stroke": Measure("QRS stroke time", "ms", "", _stroke_ms, False),
+    "stroke": Measure("QRS slurring", "ms", "", _stroke_ms, False),
     "notching": Measure("QRS notching", "%", "qrs", _notching),
     "j_mv": Measure("J point", "mV", "st", _after_qrs(4, 16)),
     "st_mv": Measure("ST level", "mV", "st", _after_qrs(40, 60)),

@@ -72,7 +72,9 @@ def measure(
             meter.advance(tape, blocks, passed, settled, extent.is_last)
             waves.advance(tape, passed, settled, extent.is_last)
         beat_table, wave_table = waves.tables()
-        standard = standard_leads({name: samples_of(record, name) for name in record.leads})
+        standard = standard_leads(
+            {name: samples_of(record, name) for name in record.leads if name in names}
+        )
         return Measurements(
             fs=fs,
             length=length,

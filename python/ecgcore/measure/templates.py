@@ -10,7 +10,7 @@ from ecgcore.io.excerpts import gather
 from ecgcore.io.samples import Samples
 
 # Enough that a recording of mostly ectopic beats still offers a few dozen conducted ones.
-_MOST_BEATS = 256
+_MOST_BEATS = 128
 # Room for the longest PR and QT intervals. A beat at either end needs only the usual ones.
 _SPAN_S, _LEAST_SPAN_S = (-0.52, 0.72), (-0.3, 0.6)
 # The baseline is the median of this stretch before a beat's mark, which is mostly PR segment.
@@ -25,6 +25,7 @@ class Excerpts:
     rows: Ints  # which beats they are
     marks: Ints  # and where, in samples
     intervals: Ints  # from each to the next beat, in samples
+    preceding: Ints  # and from the beat before
     offsets: Ints  # of their samples from the beat's mark
     leads: dict[str, Floats]  # as (beats, samples)
 
@@ -38,7 +39,8 @@ def cut_excerpts(leads: Mapping[str, Samples], fs: float, beats: Ints) -> Excerp
     rows = np.unique(spread(whole, _MOST_BEATS))
     marks, following = beats[rows], beats[np.minimum(rows + 1, len(beats) - 1)]
     cut = {name: _cut(lead, fs, marks, following, offsets) for name, lead in leads.items()}
-    return Excerpts(fs, rows, marks, following - marks, offsets, cut)
+    preceding = marks - beats[np.maximum(rows - 1, 0)]
+    return Excerpts(fs, rows, marks, following - marks, preceding, offsets, cut)
 
 
 def spread(rows: Ints, most: int) -> Ints:

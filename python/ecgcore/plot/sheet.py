@@ -118,7 +118,7 @@ def mm_per_unit(traces: list[Floats], calibrated: bool) -> float:
 def baselines(rows: list[Floats], height: float) -> list[float]:
     """Share out a height among rows of traces, in mm. Tall ones may overlap."""
     reach = [(np.nanmax(row, initial=0), -np.nanmin(row, initial=0)) for row in rows]
-    room = np.clip(reach, _LEAST_ROOM_MM, height / 4).ravel() + 1
+    room = np.clip(reach, _LEAST_ROOM_MM, height / len(rows)).ravel() + 1
     spare = height - room.sum()
     if spare >= 0:
         room += spare / len(room)

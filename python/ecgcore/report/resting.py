@@ -26,7 +26,7 @@ _MARKED_POINTS = 0.5
 _ACROSS = 6
 _BEAT_MARGIN_MS = 50
 _BEAT_SPEEDS = (50, 25)  # in mm/s: the first at which the beat fits
-_BEAT_ROWS_MM = (60, 100)
+_BEAT_ROWS_MM = (60, 110)
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def draw_median_beats(beat: MedianBeat, calibrated: bool, marks: list[Mark]) -> 
         for leads in (LEADS[:_ACROSS], LEADS[_ACROSS:])
     ]
     height = np.clip(5 * np.ceil(sum(np.ptp(row) + 12 for row in rows) / 5), *_BEAT_ROWS_MM)
-    levels = paper.baselines(rows, height - 4)
+    levels = paper.baselines(rows, height - 5)
     parts = [grid(paper.WIDTH_MM * _MM, height * _MM)]
 
     for lead, trace in traces.items():

@@ -32,7 +32,13 @@ _VOLTAGE = """
 """
 _CONDUCTION = """
     pr_ms pr_segment_ms rate qrs_ms qrs_axis late_v1 late_v6 late_avr stroke_i r_share_v1
-    notching_v1 r_peak_ms_v1 r_peak_ms_avl most_r_share_ii_iii_avf least_s_mv_ii_iii_avf
+    notching_v1 r_peak_ms_v1 r_peak_ms_avl most_r_share_ii_iii_avf least_s_mv_ii_iii_avf late_v2
+    late_v1_v2 notching_v1_v2 notching_i r_share_ii s_mv_avf st_slope_v1_v2 r_peak_ms_v1_v2
+    notching_ii_iii_avf no_p_wave stroke_i_avl
+"""
+_CHAMBERS = """
+    p_share_ii p_share_v1 pr_ms qrs_axis r_mv_v1 r_mv_v2 qrs_mv_v1 qrs_mv_v5 late_i st_mv_v2
+    t_share_v5
 """
 
 # Left bundle branch block, whose QRS is slow throughout, takes the R waves from V1 to V3 and may
@@ -64,6 +70,7 @@ _FASCICULAR_BLOCK = (
     (("r_peak_ms_iii_avf", 45, 25),),
     # Left bundle branch block and inferior infarction also turn the axis to the left.
     (_LEFT_AXIS, _NOT_BLOCKED, ("late_v6", 15, -15)),
+    (("stroke_i_avl", 24, 36),),
     (_LEFT_AXIS, ("first_r_mv_avf", 0.02, 0.12)),
 )
 _LONG_PR = (
@@ -77,24 +84,41 @@ _WIDE = ("qrs_ms", 110, 130)
 _SLOW_I, _BROAD_R_I = ("stroke_i", 18, 32), ("late_i", 5, 45)
 _SLOW_V1, _DEEP_V1 = ("stroke_v1", 15, 28), ("middle_v1", -35, -70)
 _LATE_R_V1, _LATE_PEAK_V1 = ("late_v1", 0, 50), ("r_peak_ms_v1", 50, 85)
-_S_WAVE_I, _S_WAVE_LATERAL = ("late_i", 10, -20), ("least_late_i_v6", 5, -15)
+_S_WAVE_I = ("late_i", 10, -20)
+_LEFT_BLOCK = (
+    (("qrs_ms", 90, 160),),
+    (_WIDE, _DEEP_V1, _BROAD_R_I),
+    (_DEEP_V1,),
+    (("early_i_v6", -3, 8),),
+    (("late_i_v6", 0, 45),),
+    (("t_share_i", 10, -10),),
+)
+# Width alone does not part PTB-XL's complete blocks from its incomplete ones.
+_RIGHT_BLOCK = (
+    (_LATE_R_V1,),
+    (_LATE_R_V1, _WIDE),
+    (_LATE_R_V1, ("qrs_ms", 125, 160)),
+    (_LATE_R_V1, ("least_late_i_v6", 5, -15)),
+    (_LATE_R_V1, ("r_share_v1_v2", 50, 90)),
+    (_LATE_R_V1, ("t_share_v2", 15, -15)),
+)
 _DOWN_I = (("p_share_i", 3, -3),), (("r_share_i", 60, 20),), (("t_share_i", 5, -15),)
 
 
-def _block(finding: str, leads: str, *signs: Ramp, also: tuple[tuple[Ramp, ...], ...] = ()) -> Base:
-    """A complete block is a wide QRS whose end points to the blocked side."""
-    rules = ((_WIDE,), *((sign,) for sign in signs), (_WIDE, *signs[:2]), *also)
-    form, taught_by = WHOLE if " " in leads else leads, "wide_rbbb" if finding == "rbbb" else ""
-    return Base(finding, leads, written=rules, form=form, taught_by=taught_by)
+def _block(finding: str, lead: str, *signs: Ramp) -> Base:
+    """In one lead, a complete block is a wide QRS whose end points to the blocked side."""
+    rules = ((_WIDE,), *((sign,) for sign in signs), (_WIDE, *signs[:2]))
+    taught_by = "wide_rbbb" if finding == "rbbb" else ""
+    return Base(finding, lead, written=rules, form=lead, taught_by=taught_by)
 
 
 # A finding is given by the first of its bases whose leads the recording has.
 SHIPPED = (
     Base("av_block_1", "all leads", written=_LONG_PR, taught_by="long_pr"),
-    _block("lbbb", "I and V1", _DEEP_V1, _BROAD_R_I, _SLOW_I),
+    Base("lbbb", "I, V1 and V6", written=_LEFT_BLOCK),
     _block("lbbb", "V1", _DEEP_V1, _SLOW_V1),
-    _block("lbbb", "I", _BROAD_R_I, _SLOW_I),
-    _block("rbbb", "I, V1 and V6", _LATE_R_V1, also=((_LATE_R_V1, _S_WAVE_LATERAL),)),
+    _block("lbbb", "I", _BROAD_R_I, _SLOW_I, ("early_i", -3, 8)),
+    Base("rbbb", "I, V1, V2 and V6", written=_RIGHT_BLOCK),
     _block("rbbb", "V1", _LATE_R_V1, _LATE_PEAK_V1),
     _block("rbbb", "I", _S_WAVE_I),
     Base("lafb", "I, II and V6", written=_FASCICULAR_BLOCK),
@@ -112,5 +136,5 @@ SHIPPED = (
 OTHER_CLASSES = (
     Base("normal", WHOLE, _ANTERIOR + _INFERIOR + _REPOLARISATION + _VOLTAGE + _CONDUCTION),
     Base("conduction", WHOLE, _CONDUCTION),
-    Base("hypertrophy", WHOLE, _VOLTAGE + "p_share_ii p_share_v1 r_mv_v1 qrs_axis"),
+    Base("hypertrophy", WHOLE, _VOLTAGE + _CHAMBERS),
 )

@@ -16,7 +16,8 @@ WHOLE = "12 leads"
 _CLASSES = ("absent", "present")
 # Rules of two conditions scored no better, and offset each other in ways that mislead a reader.
 _SEARCH = Settings(max_rules=20, max_conditions=1, ridge=1, least_gain=4, pull=30)
-_TUNING = Settings(ridge=0.2, pull=20)
+# The points first, with the ramps held: tuned together from nothing, they can end far astray.
+_TUNING = (Settings(ridge=0.2, pull=1e6), Settings(ridge=0.2, pull=20))
 
 # A sign, the value from which it starts to count, and that at which it counts fully.
 Ramp = tuple[str, float, float]
@@ -62,9 +63,13 @@ class Base:
             cases["weight"].to_numpy(np.float64),
         )
         inputs = bare_inputs(rows, self.inputs, {})
-        start, settings = (self._start(inputs), _TUNING) if self.written else (inputs, _SEARCH)
-        system = fit_short(rows, start, _CLASSES, settings, classes=True).system
-        return _tidied(system, self.name)
+        if self.written:
+            system = self._start(inputs)
+            for settings in _TUNING:
+                system = fit_short(rows, system, _CLASSES, settings, classes=True).system
+        else:
+            system = fit_short(rows, inputs, _CLASSES, _SEARCH, classes=True).system
+        return _tidied(system, self.name, searched=not self.written)
 
     def _start(self, bare: list[Variable]) -> FuzzySystem:
         ramps = list(dict.fromkeys(ramp for rule in self.written for ramp in rule))
@@ -91,8 +96,8 @@ def log_odds(system: FuzzySystem, cases: pd.DataFrame) -> Floats:
     return np.where(np.isnan(rows).any(axis=1), np.nan, odds)
 
 
-def _tidied(system: FuzzySystem, name: str) -> FuzzySystem:
-    """Drop unused signs, and turn rules that mostly hold and count against into their opposites.
+def _tidied(system: FuzzySystem, name: str, *, searched: bool) -> FuzzySystem:
+    """Drop unused signs, and turn searched rules that mostly hold into their opposites.
 
     "No Q wave takes 2 points" becomes "a Q wave adds 2", from a base level that is 2 lower.
     """
@@ -102,7 +107,7 @@ def _tidied(system: FuzzySystem, name: str) -> FuzzySystem:
         terms, coverage = np.array(rule.antecedent)[used], rule.coverage or 0.0
         if not terms.any():
             base += points
-        elif np.count_nonzero(terms) == 1 and coverage > 0.5 and points < 0:
+        elif np.count_nonzero(terms) == 1 and coverage > 0.5 and searched:
             base += points
             rules.append((-terms, -points, round(1 - coverage, 4)))
         else:
