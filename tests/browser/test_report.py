@@ -4,6 +4,7 @@ import pytest
 
 import ecgcore
 from ecgcore.report import write_report
+from tests.findings.drawn import HEALTHY, recording
 
 MARKUP = '<img src=x onerror="document.title=1">&amp;'
 
@@ -50,3 +51,19 @@ def test_the_report_fits_a_phone_and_a_few_printed_pages(report, expect):
     assert report.evaluate("document.documentElement.scrollWidth") == 360
     expect(report.locator("#trend svg:visible")).to_have_count(1)
     assert 2 <= report.pdf(format="A4").count(b"/Type /Page\n") <= 4
+
+
+@pytest.mark.parametrize("paper_mm", [297, 279.4], ids=["A4", "Letter"])
+def test_the_twelve_lead_sheet_prints_true_to_scale(page, tmp_path, paper_mm):
+    px_per_mm, margins_mm = 96 / 25.4, 18
+    write_report(ecgcore.analyze(recording(HEALTHY)[0]), path := tmp_path / "resting.html")
+    room = round((paper_mm - margins_mm) * px_per_mm)
+    page.set_viewport_size({"width": room, "height": 720})
+    page.emulate_media(media="print")
+    page.goto(path.as_uri())
+    # A browser shrinks a page that is wider than the paper.
+    assert page.evaluate("document.documentElement.scrollWidth") <= room
+    pulse = page.evaluate("document.querySelector('.pulse').getBoundingClientRect().toJSON()")
+    assert (pulse["width"], pulse["height"]) == pytest.approx(
+        (7 * px_per_mm, 10 * px_per_mm), rel=0.005
+    )

@@ -24,7 +24,7 @@ from tests.findings.drawn import (
     recording,
     with_leads,
 )
-from tests.waves.drawn import P, R, T, draw, scaled
+from tests.waves.drawn import NORMAL, P, R, T, draw, scaled
 
 OF_ALL_LEADS = ["lvh", "infarction", "st_t"]
 IN_MV = ["lafb", *OF_ALL_LEADS]
@@ -123,6 +123,23 @@ def test_ventricular_bigeminy_is_not_a_block():
     }
     record, beats = recording(shapes)
     assert not likely(record, beats.assign(label=np.resize(["N", "V"], len(beats))))
+
+
+@pytest.mark.parametrize("pattern", ["NV", "NVNVNN"])
+def test_ectopic_beats_are_not_taken_for_p_or_t_waves(pattern):
+    labels = np.resize(list(pattern), 18)
+    steps = np.where(labels == "V", 0.48, np.where(np.roll(labels, 1) == "V", 1.12, 0.8))
+    ectopic = ((-0.06, 0.08, -1.5), (0.1, 0.34, 0.6))
+    signal, beats = draw(lambda i: ectopic if labels[i] == "V" else NORMAL, times=steps.cumsum())
+    beat = median_beat(cut_excerpts({"II": signal}, FS, beats), labels == "N")
+    assert (-beat.p_ms[0], beat.t_ms[1]) == pytest.approx((152, 398), abs=25)
+
+
+def test_a_chosen_lead_is_read_alone():
+    record, beats = recording(RIGHT_BLOCK)
+    found = verdicts(record.with_lead("I"), beats)
+    assert "read from I:" in found["rbbb"][1]
+    assert found["infarction"][0] is None
 
 
 def test_a_block_whose_beats_are_labelled_ventricular_is_given_with_a_caution():

@@ -76,4 +76,5 @@ def test_the_first_releases_rules_still_judge_and_explain():
     old, new = ecgcore.analyze(record, model=model), ecgcore.analyze(record)
     assert 0.5 < old.findings["infarction"] != new.findings["infarction"]
     assert "Q duration in III/aVF" in old.explain(finding="infarction")
+    assert "read from I and V1:" in old.explain(finding="lbbb")
     assert old.findings["lvh"] == new.findings["lvh"]

@@ -10,7 +10,7 @@ from ecgcore.plot.sheet import lay_out
 from ecgcore.report.figures import overview
 from ecgcore.report.page import render_report
 from ecgcore.report.resting import marks_of
-from tests.findings.drawn import HEALTHY, INFERIOR_INFARCT, recording, with_leads
+from tests.findings.drawn import HEALTHY, INFERIOR_INFARCT, LEFT_BLOCK, recording, with_leads
 from tests.waves.drawn import P, scaled
 
 
@@ -46,7 +46,7 @@ def test_the_page_opens_with_a_verdict_and_has_no_holter_sections(infarct):
         "medians",
         "findings",
     ]
-    assert not re.search(r'id="(trend|scatter|episodes)"|SDNN', page)
+    assert not re.search(r'id="(trend|scatter|episodes)"|SDNN|the clearest of', page)
     assert "normal 120\N{EN DASH}200" in page
 
 
@@ -55,6 +55,13 @@ def test_the_waves_behind_a_finding_are_marked(infarct):
     assert {("II", "q"), ("aVF", "q")} <= marks
     assert not any(lead.startswith("V") for lead, _ in marks)
     assert not marks_of(ecgcore.analyze(record_of(HEALTHY)))
+
+
+def test_a_pacemakers_spikes_are_remarked_on_instead_of_the_wide_qrs():
+    paced = {name: ((-0.054, -0.046, 2.0), *waves) for name, waves in LEFT_BLOCK.items()}
+    sentence = overview(ecgcore.analyze(record_of(paced)))["statement"]
+    assert re.search("Paced rhythm|pacemaker", sentence)
+    assert "wide QRS" not in sentence
 
 
 def test_a_long_pr_is_remarked_on():

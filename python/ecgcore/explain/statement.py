@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ecgcore.explain.findings import and_list
-from ecgcore.interpret.findings import BEAT_FINDINGS, LIKELY
+from ecgcore.interpret.findings import BEAT_FINDINGS, LIKELY, MIMICKED_BY_LBBB, Resting
 from ecgcore.interpret.sustained import vt_by_length
 from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, MEASUREMENTS, Urgency, kinds_of
 
@@ -27,7 +27,7 @@ def statement(
     findings: Mapping[str, float],
     windows: pd.DataFrame,
     episodes: pd.DataFrame,
-    walls: Sequence[str] = (),
+    resting: Resting | None = None,
 ) -> tuple[str, str]:
     """Return what a recording shows, as one sentence; and what remains open, if anything."""
     seconds = (windows["end"] - windows["start"]).groupby(windows["rhythm"], observed=True).sum()
@@ -48,8 +48,12 @@ def statement(
         for kind in kinds_of(Urgency.ALARM, Urgency.URGENT)
         if kind in present
     ]
+    infarction = resting.verdicts["infarction"] if resting else None
+    walls = list(infarction.facts.get("walls", ())) if infarction else []
     seen += [_finding(name, summary, walls) for name in likely]
-    if main not in _WITHOUT_NORMAL_RANGES:
+    if infarction and infarction.basis == "paced":
+        seen += [] if main == "paced" else ["beats that follow a pacemaker's spike"]
+    elif main not in _WITHOUT_NORMAL_RANGES:
         seen += _out_of_range(
             summary, {key for name in likely for key in _ACCOUNTED_FOR.get(name, ())}
         )
@@ -64,6 +68,9 @@ def _remarks(findings: Mapping[str, float], seen: bool, readable_share: float) -
     ]
     remarks = [f"Possible, but less likely than not: {and_list(possible)}."] if possible else []
     remarks += [] if seen or possible else ["Nothing else was found."]
+    mimicked = [FINDINGS[n].short for n in MIMICKED_BY_LBBB if findings.get(n, 0) >= LIKELY]
+    if mimicked and findings.get("lbbb", 0) >= LIKELY:
+        remarks.append(f"The block may itself account for the {and_list(mimicked)}.")
     if readable_share < _WHOLLY:
         remarks.append(f"{1 - readable_share:.0%} of the recording could not be read.")
     if absent := [FINDINGS[name].short for name in FINDINGS if name not in findings]:

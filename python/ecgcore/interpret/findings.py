@@ -32,7 +32,7 @@ _LEAST_CONDUCTED_SHARE = 0.3
 _PACED_SHARPNESS = 2.0
 # In a shorter strip the beats of a block are sometimes all labelled Q.
 _BEATS_TO_TRUST_Q = 25
-_MIMICKED_BY_LBBB = ("infarction", "lvh", "st_t")
+MIMICKED_BY_LBBB = ("infarction", "lvh", "st_t")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,9 @@ class Resting:
     def figures(self) -> dict[str, float | None]:
         """Return the summary's axes, and its intervals if there is a beat to measure."""
         known = overall_figures(self.beat) if self.beat else {}
-        figures = {name: round(v, 2) if np.isfinite(v) else None for name, v in known.items()}
+        figures = {
+            name: round(float(v), 2) if np.isfinite(v) else None for name, v in known.items()
+        }
         axes: dict[str, float | None] = dict.fromkeys(AXES)
         return figures | axes if self.swapped_arms else axes | figures
 
@@ -70,7 +72,7 @@ def assess(measured: Measurements, labels: Strings, rhythms: Strings, model: Mod
     verdicts = {name: judge(name) for name in BEAT_FINDINGS}
     likely = [name for name, verdict in verdicts.items() if _is_likely(verdict)]
     for name in likely:
-        mimics = ["lbbb"] if name in _MIMICKED_BY_LBBB and "lbbb" in likely else []
+        mimics = ["lbbb"] if name in MIMICKED_BY_LBBB and "lbbb" in likely else []
         mimics += [] if _mostly_conducted(labels) else ["not_conducted"]
         walls = {"walls": _walls(judge)} if name == "infarction" else {}
         facts = {**verdicts[name].facts, **walls}

@@ -80,7 +80,7 @@ def median_beat(excerpts: Excerpts, usable: Bools) -> MedianBeat | None:
     Leads that are flat or missing there are left out, and those that follow from I and II added.
     """
     fs, offsets, names = excerpts.fs, excerpts.offsets, list(excerpts.leads)
-    chosen = spread(np.flatnonzero(usable[excerpts.rows]), _MAX_BEATS)
+    chosen = spread(_undisturbed(usable, excerpts.rows), _MAX_BEATS)
     if len(chosen) < MIN_BEATS:
         return None
     stack = np.array([beats[chosen] for beats in excerpts.leads.values()])
@@ -139,6 +139,14 @@ def median_beat(excerpts: Excerpts, usable: Bools) -> MedianBeat | None:
         onset_ms=(qrs.on + offsets[0]) * 1000 / fs,
         noisy=noisy,
     )
+
+
+def _undisturbed(usable: Bools, rows: Ints) -> Ints:
+    """Return which rows to use. An ectopic neighbour spoils a T or a P wave, so avoid those."""
+    padded = np.pad(usable, 1, constant_values=True)
+    before, own, after = (padded[rows + step] for step in range(3))
+    choices = (own & after & before, own & after)
+    return np.flatnonzero(next((some for some in choices if some.sum() > MIN_BEATS), own))
 
 
 def _align_commonest(stack: Floats, qrs: Ints, fs: float) -> Floats:

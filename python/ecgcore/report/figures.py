@@ -53,8 +53,7 @@ def overview(analysis: Analysis, clock: Clock = FROM_START) -> dict[str, Any]:
     axes = [key for key in AXES if summary.get(key) is not None]
     kinds = _kinds(analysis)
     resting, chances = analysis._evidence.resting, analysis.findings
-    walls = list(resting.verdicts["infarction"].facts.get("walls", ())) if resting else []
-    sentence, remarks = statement(summary, chances, analysis.windows, analysis.episodes, walls)
+    sentence, remarks = statement(summary, chances, analysis.windows, analysis.episodes, resting)
     # An analysis that an earlier version saved knows fewer findings.
     reasons = {key: why for key in FINDINGS if (why := analysis._evidence.findings.get(key))}
     unassessed: dict[str, list[str]] = {}

@@ -12,6 +12,7 @@ from ecgcore._files import atomic_write
 from ecgcore._types import PathLike
 from ecgcore.analysis.result import Analysis
 from ecgcore.explain.findings import and_list
+from ecgcore.explain.notes import chosen_lead
 from ecgcore.explain.wording import DISCLAIMER
 from ecgcore.io import Record
 from ecgcore.plot.sheet import lay_out
@@ -122,7 +123,9 @@ def _resting_sections(analysis: Analysis, record: Record) -> dict[str, Any]:
     sheet, marks = lay_out(analysis, record, 0), resting.marks_of(analysis)
     caption = [f"{sheet.scale} when printed at 100%", "unfiltered", "QTc by Fridericia"]
     caption += [f"{and_list(sheet.derived)} derived from I and II"] if sheet.derived else []
+    one_lead = chosen_lead(record.lead, len(record.leads))  # this page shows and measures them all
     sections: dict[str, Any] = {
+        "notes": [note for note in analysis.notes if note != one_lead],
         "measurements": against_ranges(analysis),
         "sheet": resting.draw_sheet(analysis, sheet, marks),
         "sheet_caption": " · ".join(caption),
