@@ -60,7 +60,8 @@ def test_the_clock_passes_midnight(result):
     clock = Clock.of(result)
     assert clock.in_full(95) == "00:00:05 on day 2 (1:35 after the start)"
     assert (
-        clock.retimed("2:1 block from 0:10 to 1:00:00.") == "2:1 block from 23:58:40 to 00:58:30."
+        clock.retimed("2:1 block from 0:10 to 1:00:00.")
+        == "2:1 block from 23:58:40 on day 1 to 00:58:30."
     )
     assert clock.ticks(320, 6)[:3] == [(30, "23:59"), (90, "day 2"), (150, "00:01")]
 

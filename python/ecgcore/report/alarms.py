@@ -54,8 +54,8 @@ def _words(stretches: Floats, longest: str, clock: Clock) -> str:
 
 
 def _run_length(analysis: Analysis, start: float, end: float) -> str:
-    beats = beats_between(analysis.beats, start, end + 1e-6)
-    times = beats["time"][beats["label"] == "V"].to_numpy()
+    # Every beat counts, since in a fast VT some get another label.
+    times = beats_between(analysis.beats, start, end + 1e-6)["time"].to_numpy()
     if len(times) < 3 or not np.ptp(times):
         return span(end - start)
     rate = 60 / np.diff(times).mean()

@@ -54,7 +54,8 @@ class Clock:
         times = clock_ticks(duration, most)
         if self.start_s is None or len(times) < 2:
             return [(time, self(time)) for time in times]
-        times = np.arange(-self.start_s % min(times[1], DAY_S), duration + 1e-9, times[1])
+        step = times[1] if times[1] < DAY_S else DAY_S * np.ceil(times[1] / DAY_S)
+        times = np.arange(-self.start_s % min(step, DAY_S), duration + 1e-9, step)
         labels = [self(time).removesuffix(":00") for time in times]
         return [
             (time, f"day {self.day(time)}" if label == "00:00" and time else label)
@@ -66,7 +67,8 @@ class Clock:
 
         def rewritten(match: re.Match[str]) -> str:
             hours, minutes, seconds = (int(part or 0) for part in match.groups())
-            return self(HOUR_S * hours + 60 * minutes + seconds)
+            is_end = text.endswith(" to ", 0, match.start())
+            return (self if is_end else self.dated)(HOUR_S * hours + 60 * minutes + seconds)
 
         return text if self.start_s is None else _WRITTEN_TIME.sub(rewritten, text)
 

@@ -43,7 +43,7 @@ def _longest_interval(analysis: Analysis, clock: Clock) -> list[Example]:
     start, end = float(starts[row]), float(ends[row])
     if pauses.size:
         key, title = "pause", f"Longest pause: {end - start:.1f} s"
-        rank = f"Of {len(starts):,}" if len(starts) > 1 else "The only one"
+        rank = f"One of {len(starts):,}" if len(starts) > 1 else "The only one"
     else:
         key, title = "interval", f"Longest RR interval: {end - start:.2f} s"
         rank = f"No pause of over {PAUSE_S:g} s"

@@ -76,7 +76,7 @@ def periods(analysis: Analysis, clock: Clock) -> Periods | None:
         times[0] = "0:00" if clock.start_s is None else times[0]
     else:
         days = [f"Day {day}" for day in table["day"]]
-        times = [f"{length / HOUR_S:.3g} h" for length in lengths]
+        times = [f"{round(length / HOUR_S, 1):g} h" for length in lengths]
     cells = zip(*(_cells(name, table[name]) for name in _COLUMNS), strict=True)
     return Periods(
         "Hour" if by_hour else "Day", groups, list(zip(days, times, map(list, cells), strict=True))

@@ -48,8 +48,10 @@ def strip(
     places = _x_of(shown["time"].to_numpy(), start)
     if analysis.record:
         parts, height, scale = _leads(analysis, analysis.record, start)
-    else:
+    elif len(shown):
         parts, height, scale = _intervals(analysis, places, start)
+    else:
+        return Markup()
     left, right = np.clip(_x_of(np.array(marked), start), 0, _WIDTH)
     parts.append(
         svg.element("rect", x=left, y=height - 4, width=right - left, height=4, fill=colour)

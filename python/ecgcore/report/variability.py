@@ -44,7 +44,7 @@ def variability_of(analysis: Analysis) -> Variability | None:
     found = variability(analysis.beats, analysis.episodes, analysis._timeline, quick=True)
     count, left_out = found["nn_count"], found["left_out"] or 0
     if not count:
-        return Variability([], "not measured: no interval lies between two sinus beats", "")
+        return Variability([], "", "")
     figures = [
         measured(name, found[key], unit, form)
         for key, (name, unit, form) in _SHOWN.items()
