@@ -7,6 +7,7 @@ pybind11_add_module(_core
   beats.cpp
   clustering.cpp
   csv.cpp
+  families.cpp
   fuzzy.cpp
   monitor.cpp
   qrs.cpp

@@ -5,6 +5,7 @@ void bind_anfis(pybind11::module_ module);
 void bind_beats(pybind11::module_ module);
 void bind_clustering(pybind11::module_ module);
 void bind_csv(pybind11::module_ module);
+void bind_families(pybind11::module_ module);
 void bind_fuzzy(pybind11::module_ module);
 void bind_monitor(pybind11::module_ module);
 void bind_qrs(pybind11::module_ module);
@@ -22,6 +23,7 @@ PYBIND11_MODULE(_core, module) {
   bind_beats(module.def_submodule("beats"));
   bind_clustering(module.def_submodule("clustering"));
   bind_csv(module.def_submodule("csv"));
+  bind_families(module.def_submodule("families"));
   bind_fuzzy(module.def_submodule("fuzzy"));
   bind_monitor(module.def_submodule("monitor"));
   bind_qrs(module.def_submodule("qrs"));

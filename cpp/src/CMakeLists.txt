@@ -32,6 +32,7 @@ endfunction()
 
 add_subdirectory(anfis)
 add_subdirectory(clustering)
+add_subdirectory(families)
 add_subdirectory(inference)
 add_subdirectory(quality)
 add_subdirectory(rhythm)

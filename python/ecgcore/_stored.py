@@ -49,7 +49,7 @@ def read_document(
         content = Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
-    with _as_damage(path, kind):
+    with as_damage(path, kind):
         document = json.loads(content)
     found = document.get("format") if isinstance(document, dict) else None
     if found != f"ecgcore-{kind}":
@@ -61,14 +61,15 @@ def read_document(
             f"{path} has format version {stored}, and this ecgcore reads up to {version}; "
             "upgrade ecgcore"
         )
-    with _as_damage(path, kind):
+    with as_damage(path, kind):
         if type(stored) is not int or stored < 1:
             raise ValueError("it has no valid version")
         yield document
 
 
 @contextmanager
-def _as_damage(path: PathLike, kind: str) -> Iterator[None]:
+def as_damage(path: PathLike, kind: str) -> Iterator[None]:
+    """Report any fault in the block as damage to a stored document."""
     try:
         yield
     except (

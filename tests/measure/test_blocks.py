@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from ecgcore import Record, analyze, detect_qrs, simulate
 from ecgcore._model import models_with
+from ecgcore.analysis.basis import shorten_measurements
 from ecgcore.features import beat_features
 from ecgcore.interpret.reading import interpret
 from ecgcore.measure.recording import measure
@@ -43,7 +44,7 @@ def spoilt(fs, faults, both=False):
 
 
 def assert_same(one, other):
-    for table in ("beats", "features", "waves", "windows"):
+    for table in ("beats", "features", "outlines", "waves", "windows"):
         np.testing.assert_equal(getattr(one, table), getattr(other, table))
     np.testing.assert_equal(vars(one.quality), vars(other.quality))
 
@@ -79,10 +80,11 @@ def test_blocks_give_what_the_public_steps_give_on_the_whole_signal():
 def test_interpreting_reads_no_sample_and_changes_no_measurement():
     record = spoilt(360.0, [("noisy", 40, 50)])
     expected, measured, again = analyze(record), measure(record), measure(record)
+    shorten_measurements(measured), shorten_measurements(again)
     record.signal[:] = np.nan
     for _ in range(2):
         reading = interpret(measured, models_with(None))
-        assert reading.beats.equals(expected.beats)
+        assert reading.beats.equals(expected.beats.drop(columns="family"))
         assert reading.summary == expected.summary
     assert_same(measured, again)
 

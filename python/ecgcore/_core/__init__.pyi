@@ -2,6 +2,7 @@ from . import anfis as anfis
 from . import beats as beats
 from . import clustering as clustering
 from . import csv as csv
+from . import families as families
 from . import fuzzy as fuzzy
 from . import monitor as monitor
 from . import qrs as qrs

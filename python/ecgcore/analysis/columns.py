@@ -14,6 +14,12 @@ _INTEGERS = ("|i1", "<i2", "<i4", "<i8")
 _REALS = ("<f4", "<f8")
 # A packed column can expand a thousandfold. This is half a year of beats.
 MAX_ROWS = 2**25
+# Some arrays have a short row for each beat.
+_MAX_VALUES = 2**27
+_LONGEST_TEXT_BYTES = 256
+# By the size of a real number.
+_DROPPED_BITS, _ROW_BITS = {4: 8, 8: 32}, {4: 10, 8: 20}
+_PIECE_ROWS = 2**12
 # A column of numbers is stored as codes if it has this many rows for each different value.
 _ROWS_PER_LEVEL = 16
 _PROBED_ROWS = 2**14
@@ -53,7 +59,7 @@ def packed(column: Any, origins: NDArray[np.int64] | None = None) -> dict[str, A
         values[series.isna().to_numpy()] = 0
         stored["missing"] = _deflate(series.isna().to_numpy().view(np.int8))
     else:
-        values = series.to_numpy(np.int64)
+        values = series.to_numpy(None if series.dtype.kind == "i" else np.int64)
     values = _narrowed(values)
     return stored | {"stored_as": values.dtype.str, "deflated": _deflate(values)}
 
@@ -76,6 +82,79 @@ def unpack_table(stored: Mapping[str, Any]) -> dict[str, Any]:
     if len({len(column) for column in columns.values()}) > 1:
         raise ValueError("a table's columns differ in length")
     return columns
+
+
+def shorten(values: NDArray[Any]) -> None:
+    """Cut real numbers short, in place, so that they pack well. Doing it twice changes nothing.
+
+    A column keeps over four digits of each value, and a row three of its largest; in double
+    precision, both keep about six.
+    """
+    if values.dtype.kind != "f":
+        return
+    if values.ndim == 1:
+        bits = values.view(f"i{values.itemsize}")
+        bits &= -(2 ** _DROPPED_BITS[values.itemsize])
+        return
+    for rows in _pieces(values):
+        steps = _steps(rows)
+        np.multiply(np.trunc(rows / steps), steps, out=rows)
+
+
+def packed_array(values: NDArray[Any]) -> dict[str, Any]:
+    """Return an array of any shape compressed, exactly. Shortened rows become their differences."""
+    stored: dict[str, Any] = {"dtype": values.dtype.str, "shape": values.shape}
+    if values.ndim == 2 and values.dtype.kind == "f" and values.size and (rows := _coded(values)):
+        steps, codes = rows
+        stored["exponents"] = iter(packed(np.frexp(steps.ravel())[1] - 1).items())
+        return stored | packed(codes.ravel())
+    if values.dtype.kind == "i" and values.ndim == 1 and (values[1:] >= values[:-1]).all():
+        return stored | {"rising": True} | packed(np.diff(values.astype(np.int64), prepend=0))
+    return stored | packed(values.ravel())
+
+
+def unpacked_array(stored: Mapping[str, Any]) -> NDArray[Any]:
+    """Return the array of `packed_array`."""
+    dtype = np.dtype(stored["dtype"])
+    if dtype.kind not in "biufU" or dtype.itemsize > _LONGEST_TEXT_BYTES:
+        raise ValueError("an array has an unknown type")
+    values = np.asarray(_unpacked(stored, None)).reshape(stored["shape"])
+    if "exponents" not in stored:
+        return (values.cumsum() if stored.get("rising") else values).astype(dtype)
+    steps = np.ldexp(dtype.type(1), _unpacked(stored["exponents"], None).astype(np.int32))
+    rows = np.empty(values.shape, dtype)
+    for piece, codes in zip(_pieces(rows), _pieces(values), strict=True):
+        piece[:] = ((codes >> 1) ^ -(codes & 1)).cumsum(axis=1)
+    rows *= steps[:, None]
+    return rows
+
+
+def _pieces(rows: NDArray[Any]) -> list[NDArray[Any]]:
+    return np.split(rows, range(_PIECE_ROWS, len(rows), _PIECE_ROWS))
+
+
+def _steps(rows: NDArray[Any]) -> NDArray[Any]:
+    """Powers of two, so that dividing by them is exact."""
+    # NumPy reduces short rows slowly, and long columns quickly.
+    largest = np.fmax.reduce(np.abs(rows.T, order="C"), initial=0)
+    exponents = np.frexp(largest)[1] - _ROW_BITS[rows.itemsize]
+    lowest = np.finfo(rows.dtype).minexp
+    return np.asarray(np.ldexp(rows.dtype.type(1), np.maximum(exponents, lowest))[:, None])
+
+
+def _coded(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | None:
+    """Return the rows' steps, and the changes along them as 0, -1, 1, -2... numbered from 0."""
+    steps = np.empty((len(values), 1), values.dtype)
+    codes = np.empty(values.shape, f"i{values.itemsize // 2}")
+    for rows, own_steps, own in zip(*map(_pieces, (values, steps, codes)), strict=True):
+        own_steps[:] = _steps(rows)
+        with np.errstate(invalid="ignore"):
+            whole = (scaled := rows / own_steps).astype(codes.dtype)
+        if not np.array_equal(whole, scaled):
+            return None
+        whole[:, 1:] -= whole[:, :-1].copy()
+        own[:] = (whole << 1) ^ (whole >> (8 * codes.itemsize - 1))
+    return steps, codes
 
 
 def _has_few_levels(series: "pd.Series[Any]") -> bool:
@@ -108,9 +187,9 @@ def _deflate(values: NDArray[Any]) -> list[bytes]:
     return texts
 
 
-def _inflate(texts: list[str], kind: str, rows: int) -> NDArray[Any]:
-    if kind not in (*_INTEGERS, *_REALS) or type(rows) is not int or not 0 <= rows <= MAX_ROWS:
-        raise ValueError(f"a packed column has an unknown type, or over {MAX_ROWS:,} rows")
+def _inflate(texts: list[str], kind: str, rows: int, most: int = MAX_ROWS) -> NDArray[Any]:
+    if kind not in (*_INTEGERS, *_REALS) or type(rows) is not int or not 0 <= rows <= most:
+        raise ValueError(f"a packed column has an unknown type, or over {most:,} rows")
     planes = []
     for text in texts[: np.dtype(kind).itemsize]:
         unpacker = zlib.decompressobj()
@@ -126,7 +205,8 @@ def _inflate(texts: list[str], kind: str, rows: int) -> NDArray[Any]:
 
 def _unpacked(column: Mapping[str, Any], origins: Any) -> Any:
     kind, rows = column["type"], column["rows"]
-    values = _inflate(column["deflated"], column["stored_as"], rows)
+    most = _MAX_VALUES if len(column.get("shape", ())) > 1 else MAX_ROWS
+    values = _inflate(column["deflated"], column["stored_as"], rows, most)
     if kind == "text" or "levels" in column:
         # The code -1, for a missing value, takes the last level.
         levels = pd.Series([*column["levels"], None], dtype=str if kind == "text" else kind)
@@ -137,4 +217,4 @@ def _unpacked(column: Mapping[str, Any], origins: Any) -> Any:
         values = values + np.asarray(origins if column["relative"] else 0, np.int64)
         missing = _inflate(column["missing"], "|i1", rows).astype(bool)
         return pd.arrays.IntegerArray(values.astype(np.int64), missing)
-    return values if kind == "float64" else values.astype(kind)
+    return values if kind == "float64" or "shape" in column else values.astype(kind)

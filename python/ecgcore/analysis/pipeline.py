@@ -8,10 +8,14 @@ from numpy.typing import ArrayLike
 
 from ecgcore._model import Model, models_with
 from ecgcore._types import Ints, PathLike
+from ecgcore.analysis.basis import Basis, shorten_measurements
+from ecgcore.analysis.editing import evidence_of, results_of
 from ecgcore.analysis.evidence import Evidence
+from ecgcore.analysis.families import find_families
+from ecgcore.analysis.origin import origin_of
 from ecgcore.analysis.result import Analysis
 from ecgcore.analysis.source import Source, as_record
-from ecgcore.explain.findings import explain_finding, swapped_arms
+from ecgcore.explain.findings import swapped_arms
 from ecgcore.explain.notes import given_beats, mended_faults, racing_heart, wrong_rate
 from ecgcore.interpret.context import SOURCES
 from ecgcore.interpret.labels import features_read
@@ -82,13 +86,10 @@ def analyze(
         notes.append(racing_heart(rate_bpm))
     if reading.resting.swapped_arms:
         notes.append(swapped_arms(reading.resting.swapped_arms))
-    chances = {name: verdict.probability for name, verdict in reading.verdicts.items()}
+    family, templates = find_families(record, measured, reading)
+    reading.beats["family"] = family[reading.real]
     return Analysis(
-        beats=reading.beats,
-        windows=reading.windows,
-        episodes=reading.episodes,
-        findings={name: float(chance) for name, chance in chances.items() if chance is not None},
-        summary=reading.summary,
+        **results_of(reading),
         name=record.name,
         fs=record.fs,
         lead=record.lead,
@@ -98,14 +99,13 @@ def analyze(
         start_time=record.start_time,
         record=record,
         _evidence=Evidence(
-            reading.beat_evidence,
-            reading.window_evidence,
-            {name: explain_finding(verdict) for name, verdict in reading.verdicts.items()},
-            models["beats"],
-            models["rhythm"],
-            measured.quality,
-            reading.resting,
-            reading.timeline.doubtful,
+            **evidence_of(reading),
+            beat_model=models["beats"],
+            rhythm_model=models["rhythm"],
+            quality=measured.quality,
+            templates=templates,
+            basis=Basis.of(measured, reading, family, models),
+            origin=origin_of(record, source, fs, lead),
         ),
     )
 
@@ -122,4 +122,5 @@ def _read(
 ) -> tuple[Measurements, Reading]:
     wanted = features_read(models["beats"]) | set(SOURCES)
     measured = measure(record, beats, rules=models["quality"], features=wanted)
+    shorten_measurements(measured)
     return measured, interpret(measured, models)

@@ -12,8 +12,17 @@ from ecgcore._model import model_from_dict, model_to_dict
 from ecgcore._stored import read_document, write_document
 from ecgcore._threads import map_ahead
 from ecgcore._types import Floats, PathLike, Table
+from ecgcore.analysis.basis import Basis
 from ecgcore.analysis.columns import listed, packed, type_of, unpack_table
-from ecgcore.analysis.evidence import Evidence, row_count
+from ecgcore.analysis.edits import edit_from_dict, edit_to_dict
+from ecgcore.analysis.evidence import Evidence, Original, row_count
+from ecgcore.analysis.families import Templates
+from ecgcore.analysis.nested import decoded, encoded
+from ecgcore.analysis.origin import Origin
+from ecgcore.measure.outlines import beat_offsets
+from ecgcore.measure.tables import Measurements
+from ecgcore.measure.templates import Excerpts
+from ecgcore.quality.table import Quality
 from ecgcore.vocabulary import LABELS
 
 OVERVIEW = {
@@ -31,6 +40,9 @@ TABLES = {
     "windows": {"start": "float64", "end": "float64", "heart_rate": "float64", "rhythm": "text"},
     "episodes": {"start": "float64", "end": "float64", "kind": "text"},
 }
+# Parts of the evidence that version 1 lacks, and the classes that they are made of.
+_NESTED = {"templates": Templates, "basis": Basis, "origin": Origin, "original": Original}
+_CLASSES = {kind.__name__: kind for kind in (*_NESTED.values(), Measurements, Quality, Excerpts)}
 # Version 2 adds packed columns, so one reader serves both.
 _VERSION = 2
 # Fourteen days of beats took about 1,000 MB in version 1.
@@ -55,9 +67,13 @@ def save(
         "beat_model": model_to_dict(evidence.beat_model),
         "rhythm_model": model_to_dict(evidence.rhythm_model),
     }
+    known = {id(column): name for name, column in evidence.windows.items()}
+    kept |= {name: encoded(getattr(evidence, name), known) for name in _NESTED}
+    edits = [edit_to_dict(edit) for edit in evidence.edits]
     stored = {name: _stored(table) for name, table in tables.items()}
     clock = None if start_time is None else start_time.isoformat()
-    body = {**overview, "start_time": clock, **stored, "evidence": iter(kept.items())}
+    body = {**overview, "start_time": clock, "edits": edits, **stored}
+    body["evidence"] = iter(kept.items())
     write_document(path, "analysis", _VERSION, body)
 
 
@@ -76,19 +92,49 @@ def load(path: PathLike) -> tuple[dict[str, Any], Evidence]:
                 raise ValueError(f"a column of {name} has the wrong type")
             fields[name] = _frame(stored[name])
         kept = stored["evidence"]
+        windows = _arrays(kept["windows"])
+        nested = {name: decoded(kept.pop(name, None), _CLASSES, windows) for name in _NESTED}
+        if not all(isinstance(nested[name], kind | None) for name, kind in _NESTED.items()):
+            raise ValueError("a part of its evidence has the wrong type")
+        length = round(fields["duration"] * fields["fs"])
         evidence = Evidence(
             _arrays(kept["beats"]),
-            _arrays(kept["windows"]),
+            windows,
             dict(kept["findings"]),
             model_from_dict(kept["beat_model"]),
             model_from_dict(kept["rhythm_model"]),
             doubtful=_stretches(kept.get("doubtful")),
+            quality=nested["basis"] and nested["basis"].measured.quality,
+            edits=tuple(edit_from_dict(edit, length) for edit in stored.get("edits", [])),
+            loaded_from=str(path),
+            **nested,
         )
         if any(
             len(fields[name]) != row_count(getattr(evidence, name)) for name in ("beats", "windows")
         ):
             raise ValueError("its tables and their evidence differ in length")
+        _check_review(fields, evidence)
         return fields, evidence
+
+
+def _check_review(fields: dict[str, Any], evidence: Evidence) -> None:
+    if templates := evidence.templates:
+        shape = len(templates.apart), len(beat_offsets(fields["fs"]))
+        if {lead.shape for lead in templates.leads.values()} != {shape}:
+            raise ValueError("its templates have the wrong shape")
+        if not fields["beats"]["family"].between(0, shape[0] - 1).all():
+            raise ValueError("a beat's family has no template")
+    if basis := evidence.basis:
+        measured = basis.measured
+        if (measured.fs, measured.duration) != (fields["fs"], fields["duration"]):
+            raise ValueError("its measurements are of another recording")
+        if {len(own) for own in (basis.family, *measured.beats.values())} != {len(basis.spare)}:
+            raise ValueError("its measurements differ in length")
+    rules = evidence.original
+    if bool(rules) != bool(evidence.edits) or (
+        rules and len(rules.rhythms) != len(fields["windows"])
+    ):
+        raise ValueError("its edits do not fit what the rules had said")
 
 
 def _check_figures(fields: dict[str, Any]) -> None:

@@ -11,9 +11,10 @@ from ecgcore._model import Model
 from ecgcore._types import Bools, Columns, Table
 from ecgcore.interpret.af import assess_af
 from ecgcore.interpret.context import with_context
-from ecgcore.interpret.episodes import find_episodes
+from ecgcore.interpret.edits import WITHOUT_BEATS, Review
 from ecgcore.interpret.findings import Resting, assess
 from ecgcore.interpret.labels import features_read, label_beats
+from ecgcore.interpret.overruling import af_chances, overrule
 from ecgcore.interpret.patterns import window_features
 from ecgcore.interpret.rhythms import decide
 from ecgcore.interpret.summary import summarise
@@ -22,8 +23,6 @@ from ecgcore.interpret.variability.intervals import nn_intervals
 from ecgcore.interpret.verdict import Verdict
 from ecgcore.measure.tables import Measurements
 from ecgcore.signal.waves import wave_columns
-
-_WITHOUT_RATE = ("vf", "asystole", "unreadable")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +38,22 @@ class Reading:
     summary: dict[str, Any]
     beat_evidence: Table
     window_evidence: Table
+    real: Bools  # which of the measured beats are in `beats`
 
 
-def interpret(measured: Measurements, models: Mapping[str, Model]) -> Reading:
+def interpret(
+    measured: Measurements, models: Mapping[str, Model], review: Review | None = None
+) -> Reading:
     """Label the beats, name the rhythms and judge the findings. It reads no sample."""
     beat_features = with_context(measured.features, features_read(models["beats"]))
     labelled = label_beats(beat_features, models["beats"])
+    if review:
+        measured, beat_features = review.measurements(measured), review.rows(beat_features)
+        labelled = review.labelled(review.rows(labelled))
     features = window_features(measured, labelled["label"])
     decided = decide(features, models["rhythm"])
     rhythm = decided.pop("rhythm")
-    rated = features["has_trusted_rate"] & ~np.isin(rhythm, _WITHOUT_RATE)
+    rated = features["has_trusted_rate"] & ~np.isin(rhythm, WITHOUT_BEATS)
     windows: Table = {
         "start": measured.windows["start"],
         "end": measured.windows["end"],
@@ -56,17 +61,19 @@ def interpret(measured: Measurements, models: Mapping[str, Model]) -> Reading:
         "confidence": decided.pop("confidence"),
         "rhythm": rhythm,
     }
-    labelled, in_noise, real = _overrule(measured, labelled, windows, decided["noisy"])
+    labelled, in_noise, real = _overrule(measured, labelled, windows, decided["noisy"], review)
 
     samples = measured.beats["sample"]
     columns = _rows({"sample": samples, "time": samples / measured.fs, **labelled}, real)
     waves = wave_columns(_rows(measured.waves, real), measured.fs)
     quality = measured.features["quality"][real].astype(np.float64)
     beats = pd.DataFrame(columns | waves | {"quality": quality}, copy=False)
+    beats, stretches = (review.amended(beats), review.stretches) if review else (beats, [])
     window_table = pd.DataFrame(windows)
     timeline = Timeline.of(measured.quality, window_table)
-    episodes = find_episodes(beats, window_table, timeline)
+    window_table, episodes, timeline = overrule(beats, window_table, timeline, stretches)
     beats["nn_ms"] = nn_intervals(beats, episodes, timeline)
+    rhythm = window_table["rhythm"].to_numpy(str)
     resting = assess(measured, np.where(real, labelled["label"], ""), rhythm, models["findings"])
     return Reading(
         beats=beats,
@@ -74,7 +81,9 @@ def interpret(measured: Measurements, models: Mapping[str, Model]) -> Reading:
         episodes=episodes,
         timeline=timeline,
         verdicts={
-            "af": assess_af(window_table, decided["af_chance"]),
+            "af": assess_af(
+                window_table, af_chances(decided["af_chance"], window_table, stretches)
+            ),
             **resting.verdicts,
         },
         resting=resting,
@@ -82,11 +91,12 @@ def interpret(measured: Measurements, models: Mapping[str, Model]) -> Reading:
         | resting.figures(),
         beat_evidence=_rows({**beat_features, "in_noise": in_noise}, real),
         window_evidence=features | decided,
+        real=real,
     )
 
 
 def _overrule(
-    measured: Measurements, labelled: Table, windows: Columns, noisy: Bools
+    measured: Measurements, labelled: Table, windows: Columns, noisy: Bools, review: Review | None
 ) -> tuple[Table, Bools, Bools]:
     """Return the labels once noise is known, which beats are in it, and which are real.
 
@@ -94,16 +104,21 @@ def _overrule(
     """
     times = measured.beats["sample"] / measured.fs
     if measured.beats_given:
-        return labelled, np.zeros(len(times), bool), np.ones(len(times), bool)
+        noisy = np.zeros_like(noisy)
     window = np.searchsorted(windows["start"], times, "right") - 1
     padded = np.pad(noisy, 1, constant_values=True)
     deep_in_noise = noisy & padded[:-2] & padded[2:]
-    in_noise = noisy[window]
+    real = ~(deep_in_noise | (windows["rhythm"] == "vf"))[window] | measured.beats_given
+    in_noise = spoilt = noisy[window]
+    if review:
+        real, spoilt = review.real, in_noise & ~review.vouched
+        # Under the reader's label, the evidence keeps what the rules would have said.
+        in_noise = np.where(review.label == "", spoilt, in_noise)
     overruled = {
-        "label": np.where(in_noise, "Q", labelled["label"]),
-        "confidence": np.where(in_noise, windows["confidence"][window], labelled["confidence"]),
+        "label": np.where(spoilt, "Q", labelled["label"]),
+        "confidence": np.where(spoilt, windows["confidence"][window], labelled["confidence"]),
     }
-    return overruled, in_noise, ~(deep_in_noise | (windows["rhythm"] == "vf"))[window]
+    return overruled, in_noise, real
 
 
 def _rows(table: Columns, chosen: Bools) -> Table:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ecgcore._types import Floats
-from ecgcore.interpret.timeline import Timeline, rhythm_stretches, subtract, total_s
+from ecgcore.interpret.timeline import Timeline, episode_stretches, subtract, total_s
 from ecgcore.interpret.variability.intervals import basic_figures, figure, known, nn_intervals
 from ecgcore.signal.gaps import overlaps
 from ecgcore.vocabulary import LABELS
@@ -30,7 +30,7 @@ def summarise(
     times, labels = beats["time"].to_numpy(), beats["label"].to_numpy(dtype="U1")
     rr_s, unbroken = np.diff(times), timeline.trusted(times)
     analysable_s = max(0.0, duration - total_s(timeline.lost))
-    af = rhythm_stretches(windows, "af")
+    af = episode_stretches(episodes, "af")
     window_rates = windows["heart_rate"].to_numpy(dtype=np.float64)
     window_rates = window_rates[window_rates > 0]
     pause_s = (episodes["end"] - episodes["start"]).to_numpy()[episodes["kind"] == "pause"]

@@ -14,6 +14,7 @@ from ecgcore.io import Record
 from ecgcore.io.samples import Samples, samples_of
 from ecgcore.measure.beats import FeatureMeter, WaveMeter
 from ecgcore.measure.blocks import Extent, Tape, extents, read_block
+from ecgcore.measure.outlines import OutlineMeter
 from ecgcore.measure.tables import Measurements
 from ecgcore.measure.templates import cut_excerpts
 from ecgcore.measure.windows import WindowMeter
@@ -58,8 +59,11 @@ def measure(
         windows = WindowMeter(fs, length, watch.trust, workers)
         waves = WaveMeter(fs, windows.leads, workers)
         meter = FeatureMeter(fs, watch.trust, features, workers)
+        outlines = OutlineMeter(fs, len(leads), workers)
         for extent, blocks in _inspected(leads, fs, block_samples, workers):
-            needed_from = min(stage.needed_from for stage in (watch, windows, waves, meter))
+            needed_from = min(
+                stage.needed_from for stage in (watch, windows, waves, meter, outlines)
+            )
             tape.advance(extent, [block.signal for block in blocks], needed_from)
             step = watch.advance(blocks, extent.first, extent.stop, tape.between)
             if beats is None:
@@ -71,6 +75,7 @@ def measure(
             windows.advance(tape, settled)
             meter.advance(tape, blocks, passed, settled, extent.is_last)
             waves.advance(tape, passed, settled, extent.is_last)
+            outlines.advance(tape, passed, settled, extent.is_last)
         beat_table, wave_table = waves.tables()
         standard = standard_leads(
             {name: samples_of(record, name) for name in record.leads if name in names}
@@ -84,6 +89,7 @@ def measure(
             quality=watch.quality(),
             beats=beat_table,
             excerpts=cut_excerpts(standard, fs, beat_table["sample"]),
+            outlines=outlines.table(),
             features=meter.table(),
             waves=wave_table,
             windows=windows.table(),

@@ -22,6 +22,7 @@ class Measurements:
     quality: Quality
     beats: Columns  # sample, and what the rhythms need of each beat
     features: Columns  # of each beat, for its label
+    outlines: Columns  # of each beat, for its family; not kept with an analysis
     waves: Columns  # each beat's marks, negative if absent, and amplitudes
     windows: Columns
     excerpts: Excerpts

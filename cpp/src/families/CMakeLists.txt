@@ -1,0 +1,1 @@
+target_sources(ecgcore_host PRIVATE outline.cpp)

@@ -1,0 +1,67 @@
+"""The recording that an analysis was made from, and finding it again."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ecgcore._errors import InputError
+from ecgcore.io import Record, read
+from ecgcore.io.samples import samples_of
+
+_PROBES, _PROBE_SAMPLES = 16, 64
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How the recording was read, and enough of it to know it again."""
+
+    path: str | None  # absolute
+    fs: float | None  # as the user gave them
+    lead: str | None
+    probes: tuple[float, ...]
+
+
+def origin_of(record: Record, source: object, fs: float | None, lead: str | None) -> Origin:
+    """Note where a record came from."""
+    is_file = isinstance(source, str | os.PathLike)
+    path = str(Path(source).expanduser().absolute()) if is_file else None  # type: ignore[arg-type]
+    chosen = None if not record.lead_given else record.lead if lead is None else str(lead)
+    return Origin(path, None if fs is None else record.fs, chosen, _probes(record))
+
+
+def find_record(
+    origin: Origin | None, name: str, fs: float, lead: str, duration: float, near: Iterable[Path]
+) -> Record | None:
+    """Look for the recording where it was, and by its name in some folders. Take no other."""
+    for path in _candidates(origin, name, near):
+        # Version 1 did not note whether the rate and the lead were given.
+        choices = [(origin.fs, origin.lead)] if origin else []
+        for given in dict.fromkeys([*choices, (None, lead), (fs, lead)]):
+            with suppress(InputError):
+                record = read(path, *given)
+                if lead in record.leads and np.allclose(
+                    [record.fs, record.duration], [fs, duration]
+                ):
+                    record = replace(record, lead=lead)
+                    if origin is None or np.allclose(_probes(record), origin.probes, 1e-6, 0):
+                        return record
+    return None
+
+
+def _candidates(origin: Origin | None, name: str, near: Iterable[Path]) -> Iterator[Path]:
+    known = [Path(origin.path)] if origin and origin.path else []
+    names = [path.name for path in known] + [Path(name).name]
+    for path in dict.fromkeys([*known, *(folder / own for folder in near for own in names if own)]):
+        if os.path.isfile(path) or os.path.isfile(f"{path}.hea"):  # noqa: PTH113 (never raises)
+            yield path
+
+
+def _probes(record: Record) -> tuple[float, ...]:
+    lead = samples_of(record)
+    starts = np.arange(_PROBES) * len(lead) // _PROBES
+    parts = (lead[start : start + _PROBE_SAMPLES] for start in starts)
+    return tuple(float(np.abs(part[np.isfinite(part)] / _PROBE_SAMPLES).sum()) for part in parts)
