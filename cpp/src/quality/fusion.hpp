@@ -7,7 +7,7 @@
 
 namespace ecgcore::quality {
 
-// docs/accuracy/beats.md defines each.
+// docs/accuracy/quality.md defines each.
 inline constexpr std::array detection_feature_names{
     "trust",         "witnesses",    "agreement",  "best_likeness", "third_likeness",
     "height",        "sharpness",    "clearance",  "interval",      "gap_without_it",

@@ -47,7 +47,7 @@ struct Usual {
   float consistency = 0;  // the candidates' mean likeness
 };
 
-// docs/accuracy/beats.md defines each.
+// docs/accuracy/quality.md defines each.
 inline constexpr std::array second_feature_names{
     "motion_noise",  "stray_peak",        "muscle_noise",  "baseline_swing",
     "beat_likeness", "odd_likeness",      "lead_likeness", "tallest_beat",
