@@ -18,6 +18,7 @@ void bind_meter(py::module_ module, const char* name) {
     }
     std::vector<float> rows;
     without_gil([&] {
+      rows.reserve((marks.size() + 32) * beat_feature_count);
       meter.push(block, marks, spikes, rows);
       if (last) meter.finish(rows);
     });

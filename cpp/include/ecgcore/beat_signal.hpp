@@ -26,7 +26,16 @@ class History {
   template <typename Sample>
   void push(std::int64_t count, Sample sample) {
     Intake intake = intake_;
-    for (std::int64_t i = 0; i < count; ++i) intake.push(sample(i), stored_);
+    for (std::int64_t i = 0; i < count; ++i) {
+      for (; intake.is_plain() && i < count - 1; ++i) {
+        const float value = sample(i);
+        if (!(std::fabs(value) <= largest_sample)) break;
+        ++intake.samples_;
+        intake.push_block(value - intake.offset_, stored_);
+        intake.held_ = intake.last_block_;
+      }
+      intake.push(sample(i), stored_);
+    }
     intake_ = intake;
   }
 
@@ -111,6 +120,9 @@ class History {
           static_cast<float>(tick_units_) / static_cast<float>(block_units_);
       curvature_scale_ = blocks_per_tick * blocks_per_tick;
     }
+
+    // Whether the next finite sample is a block of its own, with no gap to end.
+    bool is_plain() const { return block_samples_ == 1 && started_ && missing_samples_ == 0; }
 
     void push(float sample, Stored& stored) {
       ++samples_;

@@ -13,31 +13,39 @@ inline float log_ratio(float top, float bottom, float limit) {
   return std::clamp(std::log(top / bottom), -limit, limit);
 }
 
-// A few values kept in order. Insertion is quick at this size, and far less code than std::sort.
-class Sorted {
+// A few values and their order. Counting each one's smaller neighbours vectorises, has no branch
+// that a processor could mispredict, and is far less code than std::sort.
+template <int Capacity>
+class Ranked {
  public:
-  static constexpr int capacity = 32;
-
-  // Without a branch that depends on the values, which a processor could not predict.
-  void add(float value) {
-    values_[count_] = value;
-    for (int i = count_++; i > 0; --i) {
-      values_[i] = std::max(values_[i - 1], std::min(values_[i], value));
-    }
-    values_[0] = std::min(values_[0], value);
-  }
+  void add(float value) { values_[count_++] = value; }
   int count() const { return count_; }
-  float quantile(float share, float if_empty) const {
+
+  float quantile(float share, float if_empty) {
     if (count_ == 0) return if_empty;
+    for (; counted_ < count_; ++counted_) {
+      const float value = values_[counted_];
+      for (int i = 0; i < Capacity; ++i) smaller_[i] += value < values_[i];
+    }
     const float position = share * static_cast<float>(count_ - 1);
-    const int below = static_cast<int>(position), above = std::min(below + 1, count_ - 1);
-    const float fraction = position - static_cast<float>(below);
-    return values_[below] + fraction * (values_[above] - values_[below]);
+    const int below = static_cast<int>(position);
+    const float low = at_rank(below), high = at_rank(below + 1);
+    return low + (position - static_cast<float>(below)) * (high - low);
   }
 
  private:
-  float values_[capacity];
-  int count_ = 0;
+  // The values are never negative.
+  float at_rank(int rank) const {
+    float found = 0.0f;
+    for (int i = 0; i < count_; ++i) {
+      found = std::max(found, values_[i] * static_cast<float>(smaller_[i] <= rank));
+    }
+    return found;
+  }
+
+  float values_[Capacity] = {};  // all are added before the first quantile is asked for
+  int smaller_[Capacity] = {};
+  int count_ = 0, counted_ = 0;
 };
 
 // All in seconds, but for the shares.
@@ -55,14 +63,14 @@ template <std::size_t Kept, int Ahead>
 class Intervals {
  public:
   static constexpr int window_beats = 28;
-  static_assert(window_beats < Sorted::capacity && Kept > window_beats + 2);
+  static_assert(window_beats < 32 && Kept > window_beats + 2);
 
   // `rr_s` is 0 if it is unknown, as after a gap.
   void add(float rr_s, bool normal_shape) {
     const Beat last = count_ > 0 ? at(count_ - 1) : Beat{};
     Beat beat;
     beat.rr_s = rr_s;
-    Sorted pairs;
+    Ranked<12> pairs;
     for (const float pair_s : pair_means_s_) {
       if (pair_s > 0.0f) pairs.add(pair_s);
     }
@@ -92,7 +100,7 @@ class Intervals {
     const std::int64_t first = std::max<std::int64_t>(0, last - window_beats);
     const int size = static_cast<int>(last - first) + 1, own = static_cast<int>(index - first);
     float rr_s[window_beats + 1];
-    Sorted normal;
+    Ranked<16> normal;
     for (int i = 0; i < size; ++i) {
       rr_s[i] = at(first + i).rr_s;
       const bool near = i >= own - (16 - std::min(Ahead, 8)) && i <= own + 8;
@@ -149,7 +157,7 @@ class Intervals {
 
   // Bigeminy and trigeminy repeat themselves; atrial fibrillation does not.
   static float unpredictability(const float* rr_s, int size) {
-    Sorted misses;
+    Ranked<32> misses;
     for (int i = 3; i < size; ++i) {
       if (rr_s[i] == 0.0f) continue;
       float miss_s = rr_s[i];

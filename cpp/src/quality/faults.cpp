@@ -75,7 +75,9 @@ class Finder {
         excess[i] = d[i] - ((d[i - 2 * k] + d[i + 2 * k]) + (d[i - 3 * k] + d[i + 3 * k]) +
                             (d[i - 4 * k] + d[i + 4 * k]));
       }
-      for (Index i = 0; i < count; ++i) {
+      int jumps = 0;
+      for (Index i = 0; i < count; ++i) jumps += excess[i] > 0;
+      for (Index i = 0; jumps > 0 && i < count; ++i) {
         if (excess[i] > 0) examine_jump(steepest_from(first + i));
       }
     }

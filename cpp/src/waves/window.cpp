@@ -107,10 +107,14 @@ void WindowCutter::cut(std::int64_t mark, Window& window) {
   if (!std::isfinite(window.origin)) return;
 
   const double* samples = fill_gaps(mark, window.known);
-  const auto [low, high] = std::minmax_element(samples + starts_[centre - qrs_reach],
-                                               samples + starts_[centre + qrs_reach] + 1);
-  if (!std::isnormal(*high - *low)) return;
-  window.height = *high - *low;
+  // Unlike std::minmax_element, this has no branch to mispredict.
+  double low = samples[starts_[centre]], high = low;
+  for (int i = starts_[centre - qrs_reach]; i <= starts_[centre + qrs_reach]; ++i) {
+    low = std::min(low, samples[i]);
+    high = std::max(high, samples[i]);
+  }
+  if (!std::isnormal(high - low)) return;
+  window.height = high - low;
 
   const double origin = window.origin, gain = 1 / window.height;
   for (std::size_t i = 0; i < scaled_.size(); ++i) {

@@ -1,9 +1,11 @@
 """Telling a loose electrode from a pause of the heart, in the long intervals between beats."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecgcore._types import Bools, Floats, Ints
 from ecgcore.signal.gaps import merge, overlaps
@@ -139,15 +141,19 @@ def _is_off(blocks: Floats, live: Floats, fs: float) -> Bools:
     still &= live_ranges[1] < _NO_WAVE * height
     far = (np.abs(blocks[:, 0] - live.mean()) > _FAR_OFF * height) & (ranges < _NO_WAVE * height)
     hum = _hum_power(blocks, fs)
-    humming = (hum > _HUM_SHARE * blocks.var(axis=1)) & (
-        hum > _MORE_HUM * _hum_power(live, fs).mean()
-    )
+    if (humming := hum > _HUM_SHARE * blocks.var(axis=1)).any():
+        humming &= hum > _MORE_HUM * _hum_power(live, fs).mean()
     # What is flat is known as that.
     return np.asarray((still | far | humming) & (ranges > 0))
 
 
 def _hum_power(blocks: Floats, fs: float) -> Floats:
-    mains = [hz for hz in _MAINS_HZ if hz < fs / 2]
-    tones = np.exp(2j * np.pi * np.outer(np.arange(blocks.shape[1]) / fs, mains))
-    amplitudes = np.abs((blocks - blocks.mean(axis=1, keepdims=True)) @ tones) / blocks.shape[1]
+    centred, size = blocks - blocks.mean(axis=1, keepdims=True), blocks.shape[1]
+    amplitudes = np.abs(centred @ _mains_tones(size, fs)) / size
     return np.asarray(2 * amplitudes.max(axis=1, initial=0) ** 2)
+
+
+@lru_cache(maxsize=4)
+def _mains_tones(size: int, fs: float) -> NDArray[np.complex128]:
+    mains = [hz for hz in _MAINS_HZ if hz < fs / 2]
+    return np.asarray(np.exp(2j * np.pi * np.outer(np.arange(size) / fs, mains)))
