@@ -1,2 +1,2 @@
-target_sources(ecgcore_host PRIVATE objective.cpp proposals.cpp search.cpp tuning.cpp)
+target_sources(ecgcore_host PRIVATE objective.cpp proposals.cpp pruning.cpp search.cpp tuning.cpp)
 ecgcore_add_kernels(short_rules kernels.cpp)

@@ -37,7 +37,7 @@ struct Set {
   bool is_ramp() const { return members.empty(); }
   double middle() const { return centre + shift * width; }
   double reach() const { return width * std::exp(std::clamp(stretch, -5.0, 5.0)) / 2; }
-  double foot() const { return std::clamp(middle() - reach(), low, high - width / 256); }
+  double foot() const { return std::min(std::max(middle() - reach(), low), high - width / 256); }
   double top() const { return std::max(std::min(middle() + reach(), high), foot() + width / 256); }
 };
 
@@ -50,6 +50,11 @@ using Conditions = std::vector<std::int32_t>;
 
 inline std::size_t set_of(std::int32_t condition) {
   return std::size_t(std::abs(long{condition})) - 1;
+}
+
+inline Conditions without(Conditions rule, std::size_t position) {
+  rule.erase(rule.begin() + std::ptrdiff_t(position));
+  return rule;
 }
 
 struct Model {

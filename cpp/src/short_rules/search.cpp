@@ -6,6 +6,7 @@
 
 #include "anfis/cholesky.hpp"
 #include "short_rules/proposals.hpp"
+#include "short_rules/pruning.hpp"
 #include "short_rules/tuning.hpp"
 
 namespace ecgcore::short_rules {
@@ -80,9 +81,7 @@ class Grower {
     for (const Conditions& rule : model.rules) {
       pool.insert(sorted(rule));
       for (size_t c = 0; c < rule.size(); ++c) {
-        Conditions rest = rule;
-        rest.erase(rest.begin() + std::ptrdiff_t(c));
-        pool.insert({sorted(rest), Conditions{rule[c]}, Conditions{-rule[c]}});
+        pool.insert({sorted(without(rule, c)), Conditions{rule[c]}, Conditions{-rule[c]}});
       }
     }
     std::vector<std::pair<std::uint64_t, Conditions>> lots;
