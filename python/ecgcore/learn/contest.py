@@ -92,11 +92,12 @@ def _network(rung: _Rung, all_rows: int, rows: int, inputs: int, classes: int) -
     if all_rows < _MANY_ROWS:  # wide tables with many classes need fewer epochs, and cost most
         work = count * max(classes, 1) * (inputs + 1) * (classes + 3)
         visits = min(visits, max(_MOST_WORK / work, 20 * rows))
+    least_epochs = 1 + 4 * size  # however many rows there are, more rules take longer to settle
     return {
         "rules": "kmeans",
         "method": "adam",
         "n_clusters": count,
-        "epochs": int(np.clip(visits / rows, 4, 200 if classes else 300)),
+        "epochs": int(np.clip(visits / rows, least_epochs, 200 if classes else 300)),
         "learning_rate": 0.03 if all_rows < _MANY_ROWS else 0.02,
         "batch_size": 64 if rows < _MANY_ROWS else 128,
         "weight_decay": weight_decay / rows,
