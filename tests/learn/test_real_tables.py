@@ -193,3 +193,35 @@ def test_the_default_picks_the_kind_of_rules_that_suits_the_table():
     plane = ANFISRegressor().fit(x, x.sum(axis=1) + noise).system_
     assert steps.defuzzifier == "wtsum"
     assert len(plane.rules) == 1
+
+
+@pytest.mark.parametrize("slip", [1e6, -1e6])
+@pytest.mark.parametrize("rules", ["auto", "short"])
+def test_one_mistyped_target_does_not_spoil_the_model(rules, slip):
+    x, y = homes(600)
+    y[7] = slip
+    assert ANFISRegressor(rules=rules).fit(x, y).score(*homes(seed=1)) > 0.9
+
+
+def test_a_few_rows_with_far_targets_are_still_learned():
+    x, y = homes(600)
+    x["castle"] = np.arange(len(x)) < 6
+    model = ANFISRegressor().fit(x, y + 1e5 * x.castle)
+    assert model.predict(x[x.castle]).min() > 5e4
+
+
+def test_a_limit_on_the_rules_is_kept_without_asking_for_short_ones():
+    assert len(ANFISRegressor(max_rules=4).fit(*homes(300)).system_.rules) == 4
+    with pytest.raises(InputError, match="n_mfs=2 does not apply to short rules"):
+        ANFISRegressor(max_rules=4, n_mfs=2).fit(*homes(300))
+
+
+@pytest.mark.parametrize("dtype", [str, object, "category"])
+def test_a_regressor_given_classes_names_the_classifier(dtype):
+    x = homes(50)[0]
+    with pytest.raises(InputError, match="use ANFISClassifier"):
+        ANFISRegressor().fit(x, x.garden.map({True: "yes", False: "no"}).astype(dtype))
+
+
+def test_a_set_of_categories_is_not_named_after_them_all():
+    assert not re.search("mostly (True, False|False, True)", str(fitted("dense").system_))

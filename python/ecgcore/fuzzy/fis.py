@@ -65,6 +65,7 @@ def format_fis(system: Definition) -> str:
         f"{1 if rule.connective == 'and' else 2}"
         for rule in rules
     ]
+    _warn_of_comments(system)
     return "\n".join(lines) + "\n"
 
 
@@ -81,13 +82,17 @@ def _as_trapezoid(term: Term) -> Term:
 
 
 def _check_fits(system: Definition) -> None:
-    """Refuse what the format cannot hold, and warn of what only ecgcore will read."""
+    """Refuse what the format cannot hold."""
     for variable in system.inputs:
         if variable.categories or any(t.shape in TABLE_SHAPES for t in variable.terms.values()):
             what = "categories" if variable.categories else "a term for missing values"
             raise InputError(
                 f"a .fis file cannot hold {variable.name!r}, with {what}; save as .json or .hpp"
             )
+
+
+def _warn_of_comments(system: Definition) -> None:
+    """Warn of what only ecgcore will read."""
     habits = {
         "fill in missing values": any(v.fill is not None for v in system.inputs),
         "keep inputs within their ranges": any(v.clip for v in system.inputs),

@@ -119,7 +119,7 @@ class ANFIS(TableReader, ABC):
         self, rows: Table, checking: Table | None, inputs: Sequence[Variable], seed: int
     ) -> contest.Plan:
         """Return the parameters to fit with, beyond those that were given."""
-        if not settings.are_all_automatic(self.get_params(deep=False)):
+        if self._is_short() or not settings.are_all_automatic(self.get_params(deep=False)):
             return {}
         quiet = self._with({"verbose": False, "patience": None})
 
@@ -144,7 +144,7 @@ class ANFIS(TableReader, ABC):
     def _is_short(self) -> bool:
         if isinstance(self.rules, FuzzySystem):
             return additive.is_short(self.rules)
-        return self.rules == "short"
+        return settings.ask_for_short_rules(vars(self))
 
     def _fit_network(
         self,

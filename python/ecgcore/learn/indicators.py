@@ -161,5 +161,7 @@ def _favoured(variable: Variable, degrees: Floats) -> str:
     own = degrees[:-1] / degrees[:-1].max()
     order = np.argsort(-own, kind="stable")[: np.sum(own >= 0.5)]
     names = [coefficient_names(variable)[k] for k in order]
+    if len(names) == len(own):  # a list of them all would say nothing
+        return f"rather {names[0]}"
     more = len(names) - _NAMED_CATEGORIES
     return f"mostly {', '.join(names[:_NAMED_CATEGORIES])}{f', {more} more' if more > 0 else ''}"

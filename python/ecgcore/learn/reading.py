@@ -29,7 +29,7 @@ class TableReader(BaseEstimator):  # type: ignore[misc]
     def _is_guarded(self) -> bool:
         """Tell whether the system will fill any gap and keep to the training range."""
         automatic = self.rules == "auto" and self.n_mfs is None and self.scale
-        return bool(automatic) or self.rules == "short"
+        return bool(automatic) or settings.ask_for_short_rules(vars(self))
 
     def _names(self) -> list[str]:
         return list(getattr(self, "feature_names_in_", default_names("x", self.n_features_in_)))

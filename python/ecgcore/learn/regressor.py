@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import MultiOutputMixin, RegressorMixin
+from sklearn.utils import assert_all_finite
 
 from ecgcore._errors import InputError
 from ecgcore._types import Floats, Ints
@@ -41,6 +42,7 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         that add up. A given system keeps its names and conditions, and the rest is tuned.
     max_rules, max_conditions : int
         For short rules: how many, counting the base level, and how many conditions in each.
+        Changing either makes "auto" mean "short".
     n_mfs : int or list of int, optional
         Sets per input of a grid; 2 by default.
     n_clusters : int, optional
@@ -172,6 +174,8 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         names = list(getattr(y, "columns", [getattr(y, "name", None)]))
         named = all(isinstance(name, str) for name in names) and len(set(names)) == rows.y.shape[1]
         self._output_names = names if named else None
+        if self._is_guarded():
+            rows = table.with_tame_targets(rows)
         self._target_spans = np.ptp(rows.y, axis=0)
         self._fit(rows, checking, self._output_names)
         return self
@@ -182,8 +186,12 @@ class ANFISRegressor(MultiOutputMixin, RegressorMixin, ANFIS):  # type: ignore[m
         return scores[:, 0] if scores.shape[1] == 1 else scores
 
     def _table(self, X: Any, y: Any, weights: Any, name: str, *, reset: bool = False) -> Table:
-        x, targets = self._validated(X, y, reset=reset, multi_output=True, y_numeric=True)
-        columns = np.asarray(targets, np.float64).reshape(len(x), -1)
+        x, targets = self._validated(X, y, reset=reset, multi_output=True)
+        try:
+            columns = np.asarray(targets, np.float64).reshape(len(x), -1)
+        except ValueError:
+            raise InputError("y holds text; give numbers, or use ANFISClassifier") from None
+        assert_all_finite(columns, input_name="y")
         return Table(x, columns, table.checked_weights(weights, len(x), name))
 
     def _groups(self, rows: Table) -> Ints:

@@ -10,6 +10,7 @@ import numpy as np
 from ecgcore._errors import InputError
 from ecgcore.fuzzy import FuzzySystem
 from ecgcore.learn.network import TRAINABLE_SHAPES
+from ecgcore.learn.short.fitting import Settings
 
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "rules": ("auto", "short", "grid", "subtractive", "fcm", "kmeans"),
@@ -55,13 +56,19 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
         if value is not None and not (low < number < high or (closed and number == low)):
             interval = f"{'[' if closed else '('}{low}, {high})"
             raise InputError(f"{name}={value!r}; give a number in {interval}, or None")
-    if parameters["rules"] == "short":
+    if ask_for_short_rules(parameters):
         for name, fitting in _FOR_SHORT_RULES.items():
             if np.ndim(parameters[name]) or parameters[name] not in fitting:
                 raise InputError(
-                    f'{name}={parameters[name]!r} does not apply to rules="short"; leave it out, '
-                    "and set max_rules and max_conditions"
+                    f"{name}={parameters[name]!r} does not apply to short rules; leave it out, "
+                    "and size them by max_rules and max_conditions"
                 )
+
+
+def ask_for_short_rules(parameters: Mapping[str, Any]) -> bool:
+    """Tell whether short rules were asked for, by name or by a limit that only they keep."""
+    limited = any(parameters[n] != getattr(Settings, n) for n in ("max_rules", "max_conditions"))
+    return bool(parameters["rules"] == "short" or (parameters["rules"] == "auto" and limited))
 
 
 def are_all_automatic(parameters: Mapping[str, Any]) -> bool:

@@ -10,6 +10,9 @@ from ecgcore._types import Bools, Floats, Ints
 from ecgcore.learn.network import Units
 
 _MOST_ROWS_TO_MERGE = 2000  # beyond this the sort would cost more than an epoch
+_LONE_ROWS = 2  # at each end; more might be a pattern
+_LEAST_ROWS_TO_DOUBT = 100
+_WILD_SPANS = 3
 _SIDE_BY_SIDE = 64
 _BLOCK_ROWS = 2048  # keeps temporary arrays in the cache
 
@@ -53,6 +56,21 @@ def canonical(table: Table) -> Table:
     _, first, groups = np.unique(cells, axis=0, return_index=True, return_inverse=True)
     weights = np.bincount(groups.ravel(), table.weights).astype(np.float64)
     return Table(table.x[first], table.y[first], weights)
+
+
+def with_tame_targets(table: Table) -> Table:
+    """Bring a lone target that is far beyond the others' range to within one such range of it.
+
+    Under a squared loss, one mistyped target would outweigh all the other rows.
+    """
+    known = table.y[table.weights > 0]
+    if len(known) < _LEAST_ROWS_TO_DOUBT:
+        return table
+    ranks = [_LONE_ROWS, -1 - _LONE_ROWS]
+    low, high = np.partition(known, ranks, axis=0)[ranks]
+    span = high - low
+    wild = (span > 0) & (np.maximum(low - table.y, table.y - high) > _WILD_SPANS * span)
+    return table._replace(y=np.where(wild, table.y.clip(low - span, high + span), table.y))
 
 
 def split(table: Table, fraction: float, groups: Ints, seed: int) -> tuple[Table, Table]:
