@@ -32,7 +32,7 @@ def test_the_report_shows_the_analysis_in_order_from_one_file(report, result, ex
     parts = ["summary", "findings", "trend", "scatter", "examples"]
     tops = [report.locator(f"#{part}").bounding_box()["y"] for part in parts]
     assert tops == sorted(tops)
-    expect(report.locator("#typical figcaption")).to_contain_text(["Normal", "Ventricular"])
+    expect(report.locator("#families figure")).to_have_count(len(result.families))
     expect(report.locator("#example-V .reason")).to_contain_text("from rule")
 
     report.locator("#episodes").get_by_text("Gap").click()

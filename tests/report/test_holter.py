@@ -14,7 +14,9 @@ from ecgcore.cli import main
 from ecgcore.report.alarms import alarms
 from ecgcore.report.clock import FROM_START, Clock
 from ecgcore.report.disclosure import full_disclosure
+from ecgcore.report.edits import changes
 from ecgcore.report.extremes import choose_extremes
+from ecgcore.report.families import gallery
 from ecgcore.report.figures import overview
 from ecgcore.report.page import render_report
 from ecgcore.report.periods import periods
@@ -134,3 +136,29 @@ def test_the_flag_adds_full_disclosure_even_to_finished_results(tmp_path):
     assert (
         "give an output folder" in CliRunner().invoke(main, [*command, "--full-disclosure"]).output
     )
+
+
+def test_the_gallery_draws_every_family_to_scale_with_or_without_the_signal(result):
+    table, cards = result.families, gallery(result).cards
+    assert {card.number: card.count for card in cards} == table["count"].to_dict()
+    path = re.search(r'd="([^"]+)"[^>]+class="trace"', cards[0].drawing)[1]
+    _, y = np.array(re.findall(r"([\d.]+) ([\d.]+)", path), dtype=float).T
+    assert np.ptp(y) == pytest.approx(40 * np.ptp(table["template"][cards[0].number]), abs=0.2)
+    assert gallery(replace(result, record=None)).cards == cards
+
+
+def test_a_corrected_report_says_what_changed_and_what_the_rules_had_said(result):
+    family = int(result.families.query("label == 'V'")["count"].idxmax())
+    before, count = result.summary["beats_V"], result.families["count"][family]
+    fixed = result.relabel("N", family=family).set_rhythm(100, 200, "af")
+    found = changes(fixed, Clock.of(fixed))
+    assert ("Ventricular beats", str(before), str(before - count)) in found.figures
+    assert ("Atrial fibrillation", "0 s", "1 min 40 s") in found.figures
+    assert "00:00:10 on day 2 to 00:01:50" in found.sentences[1]
+    assert fixed.hours["beats_V"].sum() == before - count
+    assert fixed.hours["af_burden"].tolist() == [0, pytest.approx(100 * 100 / 230, abs=0.5)]
+    assert fixed.beats["nn_ms"].count() == fixed.hrv()["nn_count"] < result.hrv()["nn_count"]
+    page = render_report(fixed)
+    assert page.index("Corrected by a reader") < page.index('id="summary"')
+    assert all(sentence in page for sentence in found.sentences)
+    assert "reader" not in render_report(result)

@@ -86,8 +86,8 @@ def _seconds_in(stretches: Floats, edges: Floats) -> Floats:
     if not len(stretches):
         return np.zeros(len(edges) - 1)
     so_far = np.append(0, np.cumsum(np.diff(stretches))).repeat(2)[1:-1]
-    return np.diff(np.interp(edges, stretches.ravel(), so_far))
+    return np.asarray(np.diff(np.interp(edges, stretches.ravel(), so_far)))
 
 
 def _ratio(parts: Floats, wholes: Floats) -> Floats:
-    return np.asarray(np.round(parts / np.where(wholes > 0, wholes, np.nan), 2))
+    return np.round(parts / np.where(wholes > 0, wholes, np.nan), 2)

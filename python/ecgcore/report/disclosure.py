@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from markupsafe import Markup
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ecgcore._threads import map_ahead
@@ -117,9 +118,10 @@ def _drawing(
             parts.append(svg.element("rect", **band, fill=style.SERIES[0], opacity=0.04))
         parts.append(svg.text(clock(start + line * line_s), _LEFT - 6, y + lane * 0.7, "end"))
     for place, (lead, (low, high)) in enumerate(ranges.items()):
-        reach = _levelled(
-            samples_of(record, lead), times * record.fs, _COLUMNS * _LEVEL_S // line_s
-        )
+        # A line at a time, since a page at a high sampling rate would take gigabytes.
+        signal, block = samples_of(record, lead), _COLUMNS * _LEVEL_S // line_s
+        edges = sliding_window_view(times * record.fs, _COLUMNS + 1)[::_COLUMNS]
+        reach = np.hstack([_levelled(signal, own, block) for own in edges])
         heights = lane_pixels * (0.5 - _BEAT_SHARE * (reach - (low + high) / 2) / (high - low))
         rows = np.nan_to_num(heights.clip(1, lane_pixels - 1), nan=-2).astype(np.int8)
         bottom, top = rows.reshape(2, lines, 1, _COLUMNS)

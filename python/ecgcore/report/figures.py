@@ -55,7 +55,11 @@ def overview(analysis: Analysis, clock: Clock = FROM_START) -> dict[str, Any]:
     resting, chances = analysis._evidence.resting, analysis.findings
     sentence, remarks = statement(summary, chances, analysis.windows, analysis.episodes, resting)
     # An analysis that an earlier version saved knows fewer findings.
-    reasons = {key: why for key in FINDINGS if (why := analysis._evidence.findings.get(key))}
+    reasons = {
+        key: analysis.explain(finding=key)
+        for key in FINDINGS
+        if analysis._evidence.findings.get(key)
+    }
     unassessed: dict[str, list[str]] = {}
     for key in (key for key in reasons if key not in chances):
         unassessed.setdefault(reasons[key], []).append(FINDINGS[key].words)

@@ -18,8 +18,10 @@ from ecgcore.io import Record
 from ecgcore.plot.sheet import lay_out
 from ecgcore.report import charts, disclosure, resting, strips
 from ecgcore.report.clock import Clock
+from ecgcore.report.edits import changes
 from ecgcore.report.examples import Example, choose_examples
 from ecgcore.report.extremes import choose_extremes
+from ecgcore.report.families import gallery
 from ecgcore.report.figures import against_ranges, overview, share
 from ecgcore.report.periods import periods
 from ecgcore.report.variability import variability_of
@@ -79,7 +81,7 @@ def render_report(analysis: Analysis, *, full_disclosure: bool = False) -> str:
         one for one in choose_examples(analysis, clock) if (one.key, one.marked) not in shown
     ]
     sections = overview(analysis, clock)
-    sections.update(clock=clock, whole=[], disclosure=None)
+    sections.update(clock=clock, changes=changes(analysis, clock), whole=[], disclosure=None)
     if record and is_short:
         starts = np.arange(0, max(analysis.duration - _LEAST_STRIP_S, 1e-9), strips.STRIP_S)
         sections["whole"] = [strips.strip(analysis, at, f"part{i}") for i, at in enumerate(starts)]
@@ -115,7 +117,7 @@ def _holter_sections(analysis: Analysis, clock: Clock) -> dict[str, Any]:
         "periods": periods(analysis, clock),
         "scatter": charts.rr_scatter(analysis),
         "variability": variability_of(analysis),
-        "typical": strips.typical_beats(analysis),
+        "families": gallery(analysis),
     }
 
 
