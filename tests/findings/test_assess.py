@@ -125,6 +125,16 @@ def test_ventricular_bigeminy_is_not_a_block():
     assert not likely(record, beats.assign(label=np.resize(["N", "V"], len(beats))))
 
 
+def test_a_block_that_comes_and_goes_is_given_if_most_beats_of_a_strip_have_it():
+    labels = np.resize(list("VNVVN"), 13)
+    shapes = {
+        name: lambda i, name=name: (RIGHT_BLOCK if labels[i] == "V" else HEALTHY)[name]
+        for name in HEALTHY
+    }
+    record, beats = recording(shapes)
+    assert "rbbb" in likely(record, beats.assign(label=labels))
+
+
 @pytest.mark.parametrize("pattern", ["NV", "NVNVNN"])
 def test_ectopic_beats_are_not_taken_for_p_or_t_waves(pattern):
     labels = np.resize(list(pattern), 18)

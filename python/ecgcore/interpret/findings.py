@@ -30,8 +30,8 @@ _CONDUCTED = ("N", "S")
 _LEAST_CONDUCTED_SHARE = 0.3
 # No unpaced record of PTB-XL or LUDB comes near it.
 _PACED_SHARPNESS = 2.0
-# In a shorter strip the beats of a block are sometimes all labelled Q.
-_BEATS_TO_TRUST_Q = 25
+# In a shorter strip the beats of a block are sometimes labelled V or Q.
+_BEATS_TO_TRUST_LABELS = 25
 MIMICKED_BY_LBBB = ("infarction", "lvh", "st_t")
 
 
@@ -89,7 +89,7 @@ def typical_beat(measured: Measurements, labels: Strings, rhythms: Strings) -> M
         return Verdict(None, "low_rate", {"needed": MIN_FS_HZ, "fs": measured.fs})
     if measured.duration < MIN_DURATION_S:
         return Verdict(None, "short", {"needed": MIN_DURATION_S, "duration": measured.duration})
-    if real.sum() >= _BEATS_TO_TRUST_Q and np.mean(labels[real] == "Q") > 0.5:
+    if real.sum() >= _BEATS_TO_TRUST_LABELS and np.mean(labels[real] == "Q") > 0.5:
         return Verdict(None, "unclassifiable")
     beat = median_beat(excerpts, np.isin(labels, _CONDUCTED)) if _mostly_conducted(labels) else None
     # With no narrow beat to compare them with, those of a block may be labelled as ventricular.
@@ -158,7 +158,10 @@ def _mostly(rhythms: Strings, *kinds: str) -> bool:
 
 
 def _mostly_conducted(labels: Strings) -> bool:
-    return bool(np.isin(labels, _CONDUCTED).sum() >= _LEAST_CONDUCTED_SHARE * np.sum(labels != ""))
+    conducted, beats = int(np.isin(labels, _CONDUCTED).sum()), int(np.sum(labels != ""))
+    if beats < _BEATS_TO_TRUST_LABELS:
+        return 2 * conducted + 1 >= beats  # bigeminy may begin and end with the ectopic beat
+    return conducted >= _LEAST_CONDUCTED_SHARE * beats
 
 
 def _needed_leads(system: FuzzySystem) -> set[str]:

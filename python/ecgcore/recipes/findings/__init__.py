@@ -23,8 +23,8 @@ _MAIN = [base for base in SHIPPED if base.finding in BEAT_FINDINGS and base.form
 _CLASSES = ("normal", "infarction", "st_t", "conduction", "hypertrophy")
 _NOTES = [
     "ptb-xl: ten-fold cross-validation over patients, which fits every base afresh. The candidate "
-    "signs and the written rules were chosen with the same records in view.",
-    "chapman and mitdb: the model as it is; nothing was fitted to them.",
+    "signs and the written rules were chosen with the same records, and chapman, in view.",
+    "chapman and mitdb: the model as it is; no finding was fitted to them.",
     "F1, Se and Sp are at a probability of 0.5. A record given no finding counts as probability 0.",
 ]
 
@@ -85,7 +85,7 @@ def cross_validated(cases: pd.DataFrame) -> dict[str, pd.DataFrame]:
     chances = np.concatenate(
         [probability(np.asarray(odds[base.name][whole.index])) for base in _MAIN]
     )
-    present = np.concatenate([whole[base.taught_by or base.finding] for base in _MAIN])
+    present = np.concatenate([whole[base.finding] for base in _MAIN])
     return {
         "ptb-xl, against all other records": _table(scores),
         "ptb-xl, at the shortest length and the lowest rate": _table(limits),

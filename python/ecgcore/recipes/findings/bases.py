@@ -118,7 +118,7 @@ SHIPPED = (
     Base("lbbb", "I, V1 and V6", written=_LEFT_BLOCK),
     _block("lbbb", "V1", _DEEP_V1, _SLOW_V1),
     _block("lbbb", "I", _BROAD_R_I, _SLOW_I, ("early_i", -3, 8)),
-    Base("rbbb", "I, V1, V2 and V6", written=_RIGHT_BLOCK),
+    Base("rbbb", "I, V1, V2 and V6", written=_RIGHT_BLOCK, taught_by="graded_rbbb"),
     _block("rbbb", "V1", _LATE_R_V1, _LATE_PEAK_V1),
     _block("rbbb", "I", _S_WAVE_I),
     Base("lafb", "I, II and V6", written=_FASCICULAR_BLOCK),

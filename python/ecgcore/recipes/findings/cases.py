@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ecgcore._model import Model, models_with
@@ -27,6 +28,8 @@ _SIGNS_OF_SWAP = [name for b in SHIPPED if b.finding == "swapped_arms" for name 
 # The odds of swapped arms that the rules assume before they have seen a recording.
 _SWAPPED_SHARE = 0.02
 _COMPLETE_BLOCK_MS = 120
+# How far a wide block that is called incomplete counts, where enough leads show the difference.
+_WIDE_SHARE = 0.3
 _SINGLE_LEADS = ("V1", "I")
 _STRIP_S = 30
 _STRIPS_APART_S = 180
@@ -74,8 +77,8 @@ def resting_cases(records: list[Diagnosed], forms: Iterable[str]) -> pd.DataFram
         rows, columns=["patient", "form", "weight", "swapped_arms", *_DIAGNOSES, *_SIGNS]
     )
     # PTB-XL calls many a block incomplete whose QRS is as wide as those that it calls complete.
-    wide = cases["irbbb"] & (cases["qrs_ms"] >= _COMPLETE_BLOCK_MS)
-    return cases.assign(wide_rbbb=cases["rbbb"] | wide)
+    wide = cases["rbbb"] | cases["irbbb"] & (cases["qrs_ms"] >= _COMPLETE_BLOCK_MS)
+    return cases.assign(wide_rbbb=wide, graded_rbbb=np.maximum(cases["rbbb"], _WIDE_SHARE * wide))
 
 
 def holter_cases(data: Path) -> pd.DataFrame:

@@ -32,7 +32,7 @@ class Base:
     candidates: str = ""  # the signs that the search may use, between spaces
     written: tuple[tuple[Ramp, ...], ...] = ()  # or the rules, where cases are too few to search
     form: str = WHOLE  # of the recordings that it learns from
-    taught_by: str = ""  # the diagnosis, if it is not the finding's own
+    taught_by: str = ""  # a column of degrees from 0 to 1, if not the finding's own
 
     @property
     def name(self) -> str:
@@ -51,7 +51,7 @@ class Base:
             ~cases["swapped_arms"] | (self.finding == "swapped_arms")
         )
         cases = cases[own].dropna(subset=self.inputs)
-        present = cases[self.taught_by or self.finding].to_numpy(bool)
+        present = cases[self.taught_by or self.finding].to_numpy(np.float64)
         if present.all() or not present.any():
             raise InputError(
                 f"the data needs records with and without {self.finding}; "
@@ -59,7 +59,7 @@ class Base:
             )
         rows = Table(
             np.ascontiguousarray(cases[self.inputs].to_numpy(np.float64)),
-            np.column_stack([~present, present]).astype(np.float64),
+            np.column_stack([1 - present, present]),
             cases["weight"].to_numpy(np.float64),
         )
         inputs = bare_inputs(rows, self.inputs, {})
