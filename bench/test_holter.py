@@ -15,6 +15,11 @@ from ecgcore.interpret.reading import interpret
 from ecgcore.measure.recording import measure
 
 DAY = "A day of two leads, from file to results"
+EDITS = {
+    "family": lambda result: result.relabel("V", family=0),
+    "beat": lambda result: result.remove_beats([1000]),
+    "stretch": lambda result: result.set_rhythm(3600, 7200, "af"),
+}
 
 
 def repeated(data, folder, days):
@@ -32,6 +37,11 @@ def repeated(data, folder, days):
 @pytest.fixture(scope="module")
 def day(data, tmp_path_factory):
     return repeated(data, tmp_path_factory.mktemp("day"), 1)
+
+
+@pytest.fixture(scope="module")
+def analysed_day(day):
+    return ecgcore.analyze(day)
 
 
 def run_command(benchmark, record, rounds):
@@ -75,3 +85,9 @@ def test_ecgcore_week(benchmark, data, tmp_path):
 @pytest.mark.benchmark(group="Interpreting a day's tables")
 def test_ecgcore_interpret(benchmark, day):
     benchmark.pedantic(interpret, (measure(ecgcore.read(day)), models_with(None)), rounds=3)
+
+
+@pytest.mark.benchmark(group="Editing a day's analysis")
+@pytest.mark.parametrize("edit", EDITS)
+def test_ecgcore_edit(benchmark, analysed_day, edit):
+    benchmark.pedantic(EDITS[edit], (analysed_day,), rounds=3)

@@ -18,6 +18,7 @@ from ecgcore.explain.edits import describe_edit
 from ecgcore.interpret.overruling import RHYTHMS
 from ecgcore.io import write_results
 from ecgcore.report import write_report
+from ecgcore.report.examples import episode_example
 from tests.damage import damaged
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "analysis-v1.json"
@@ -109,6 +110,10 @@ def test_a_stretch_keeps_its_very_times_and_the_later_edit_wins(plain):
     assert fixed.findings["af"] == 1
     assert "Before them" in fixed.explain(finding="af")
     assert "set by the reader" in fixed.explain(window=2)
+    assert (
+        "Set by the reader"
+        in episode_example(fixed, fixed.episodes["start"].eq(50).argmax()).reason
+    )
     assert fixed.set_rhythm(0, 90, "sinus").beats.equals(plain.beats)
 
 

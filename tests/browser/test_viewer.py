@@ -99,7 +99,9 @@ def test_a_dropped_file_without_a_rate_asks_for_it_and_its_names_stay_text(
     with chdir(tmp_path):
         on_the_command_line = CliRunner().invoke(main, ["analyze", name]).output
     viewer.evaluate(DROP, [name, text])
-    expect(viewer.locator("#error")).to_have_text(on_the_command_line)
+    expect(viewer.locator("#error")).to_have_text(
+        on_the_command_line.replace("with --fs (fs= in Python)", "in the Rate box")
+    )
     expect(viewer.locator("#fs")).to_be_focused()
 
     viewer.keyboard.type("360\n")

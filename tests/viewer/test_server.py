@@ -3,6 +3,7 @@
 import json
 import socket
 import sys
+from dataclasses import replace
 from io import BytesIO
 from urllib.request import ProxyHandler, build_opener
 from zipfile import ZipFile
@@ -150,12 +151,16 @@ def test_a_tab_that_shows_an_earlier_analysis_is_told_to_reload(client):
 
 @pytest.mark.parametrize("span", [1, 60, 3600, 86_400])
 def test_a_view_of_any_length_is_small_and_keeps_a_spike(session, span):
+    from ecgcore.viewer.journal import Journal, journal_path
     from ecgcore.viewer.scene import Scene
+    from ecgcore.viewer.signal import Signal
 
     signal = np.zeros(86_400 * 100)
     signal[[40, 60]] = 9, np.nan
     record = ecgcore.Record({"ECG": signal}, 100, "ECG")
-    trace = Scene(ecgcore.analyze(ECG.record), record, None, [], 1).layers(0, span, 1000)["trace"]
+    analysis = replace(ecgcore.analyze(ECG.record), record=record)
+    scene = Scene(Journal(analysis, journal_path(record)), Signal(analysis), None, [], 1)
+    trace = scene.layers(0, span, 1000)["trace"]
     assert len(trace["x"]) < 4100
     assert trace["x"][trace["y"].index(9)] == 0.4
     json.dumps(trace, allow_nan=False)

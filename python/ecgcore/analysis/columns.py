@@ -183,7 +183,7 @@ def _deflate(values: NDArray[Any]) -> list[bytes]:
         probed = plane[:_PROBED_ROWS]
         level = 0 if np.bincount(probed).max(initial=0) < _RANDOM_SHARE * len(probed) else 1
         packer = zlib.compressobj(level, strategy=zlib.Z_RLE)
-        texts.append(base64.b64encode(packer.compress(plane) + packer.flush()))
+        texts.append(base64.b64encode(packer.compress(plane.data) + packer.flush()))
     return texts
 
 

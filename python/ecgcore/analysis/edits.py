@@ -3,7 +3,7 @@
 import math
 import operator
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from numbers import Real
 from typing import Any, Literal
 
@@ -98,6 +98,29 @@ def renaming(
     totals = shared.groupby(rules.rhythms).sum()
     said = {str(name): round(seconds, 3) for name, seconds in totals.items() if seconds}
     return Edit("rhythm", rhythm, start=first, end=last, rules_said=said)
+
+
+def refitted(
+    edits: Sequence[Edit], beats: pd.DataFrame, rules: Original, detected: Ints, fs: float
+) -> list[Edit]:
+    """Move edits to the beats of another analysis of the recording; on their own, none changes."""
+    fitted, removed = [], np.empty(0, np.int64)
+    for edit in edits:
+        if edit.action == "rhythm":
+            fitted.append(edit)
+            continue
+        asked = np.array(edit.samples, np.int64)
+        near, is_near = _nearest(detected, asked, SAME_BEAT_S * fs / (1 + (edit.action == "add")))
+        if edit.action == "add":
+            samples = np.unique(np.where(is_near, near, asked))
+            detected, removed = np.union1d(detected, samples), np.setdiff1d(removed, samples)
+        else:
+            samples = np.setdiff1d(near[is_near], removed)
+            removed = np.union1d(removed, samples) if edit.action == "remove" else removed
+        own = beats["family"][beats["sample"].isin(samples)] if "family" in beats else None
+        family = edit.family if own is not None and (own == edit.family).all() else None
+        fitted.append(_of_samples(edit.action, edit.value, samples, samples / fs, rules, family))
+    return fitted
 
 
 def edit_to_dict(edit: Edit) -> dict[str, Any]:

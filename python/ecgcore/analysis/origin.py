@@ -24,18 +24,23 @@ class Origin:
     lead: str | None
     probes: tuple[float, ...]
 
+    def __post_init__(self) -> None:
+        texts = all(isinstance(text, str | None) for text in (self.path, self.lead))
+        if not texts or np.array(self.probes, float).shape != (_PROBES,):
+            raise ValueError("its recording is not described")
+
 
 def origin_of(record: Record, source: object, fs: float | None, lead: str | None) -> Origin:
     """Note where a record came from."""
     is_file = isinstance(source, str | os.PathLike)
     path = str(Path(source).expanduser().absolute()) if is_file else None  # type: ignore[arg-type]
     chosen = None if not record.lead_given else record.lead if lead is None else str(lead)
-    return Origin(path, None if fs is None else record.fs, chosen, _probes(record))
+    return Origin(path, None if fs is None else record.fs, chosen, probes_of(record))
 
 
 def find_record(
     origin: Origin | None, name: str, fs: float, lead: str, duration: float, near: Iterable[Path]
-) -> Record | None:
+) -> tuple[Record, Path] | None:
     """Look for the recording where it was, and by its name in some folders. Take no other."""
     for path in _candidates(origin, name, near):
         # Version 1 did not note whether the rate and the lead were given.
@@ -46,9 +51,10 @@ def find_record(
                 if lead in record.leads and np.allclose(
                     [record.fs, record.duration], [fs, duration]
                 ):
-                    record = replace(record, lead=lead)
-                    if origin is None or np.allclose(_probes(record), origin.probes, 1e-6, 0):
-                        return record
+                    alone = origin.lead is not None if origin else False
+                    record = replace(record, lead=lead, lead_given=alone)
+                    if origin is None or np.allclose(probes_of(record), origin.probes, 1e-6, 0):
+                        return record, path
     return None
 
 
@@ -60,8 +66,9 @@ def _candidates(origin: Origin | None, name: str, near: Iterable[Path]) -> Itera
             yield path
 
 
-def _probes(record: Record) -> tuple[float, ...]:
-    lead = samples_of(record)
+def probes_of(record: Record, name: str | None = None) -> tuple[float, ...]:
+    """Return the size of a lead at a few places, which no other recording shares."""
+    lead = samples_of(record, name)
     starts = np.arange(_PROBES) * len(lead) // _PROBES
     parts = (lead[start : start + _PROBE_SAMPLES] for start in starts)
     return tuple(float(np.abs(part[np.isfinite(part)] / _PROBE_SAMPLES).sum()) for part in parts)

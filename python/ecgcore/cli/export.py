@@ -6,6 +6,7 @@ import click
 
 from ecgcore._errors import InputError
 from ecgcore._model import SHIPPED, Model
+from ecgcore.analysis.reopening import export_reference, is_analysis, reopen
 from ecgcore.fuzzy import FuzzySystem, storage
 
 
@@ -14,8 +15,9 @@ from ecgcore.fuzzy import FuzzySystem, storage
 @click.option(
     "-o",
     "--output",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="A .hpp, .fis or .json file.  [default: beat_model.hpp, or MODEL's name with .hpp]",
+    type=click.Path(path_type=Path),
+    help="A .hpp, .fis or .json file; for an analysis, a folder.  "
+    "[default: beat_model.hpp, or MODEL's name with .hpp]",
 )
 @click.option(
     "--system",
@@ -24,11 +26,22 @@ from ecgcore.fuzzy import FuzzySystem, storage
     help="Which of the model's rule bases.  [default: the monitor's, or the only one]",
 )
 def command(model: str, output: Path | None, name: str | None) -> None:
-    """Write a model as a C++ header, or for MATLAB.
+    """Write a model as a C++ header, or for MATLAB; or an analysis as training data.
 
     MODEL is a shipped model (quality, beats, rhythm, findings), a file from 'ecgcore train', or a
     fuzzy system saved as .json or .fis. The default is the beat model that ecgcore::Monitor runs.
+
+    Given a corrected NAME.analysis.json instead, it adds the recording and its labels to the folder
+    -o, as a WFDB record with reference annotations that 'ecgcore train beats --data' reads.
     """
+    if model not in SHIPPED and is_analysis(Path(model)):
+        if output is None:
+            raise InputError("say where to put the annotated record; give a folder as -o")
+        result, source = reopen(Path(model))
+        click.echo(f"Wrote {', '.join(map(str, export_reference(result, output, source)))}")
+        return
+    if output and output.is_dir():
+        raise InputError(f"{output} is a folder; give -o the name of a file")
     system = _choose(_load_systems(model), name)
     path = output or Path("beat_model.hpp" if model == "beats" else f"{Path(model).stem}.hpp")
     if path.exists() and Path(model).exists() and path.samefile(model):

@@ -26,7 +26,7 @@ def command(
     port: int,
     no_browser: bool,
 ) -> None:
-    """Explore a recording and the rules behind its labels in the browser.
+    """Explore a recording, or a saved analysis, and correct its labels in the browser.
 
     The page is served to this computer only, until Ctrl-C. Without FILE, choose one in the page.
     """

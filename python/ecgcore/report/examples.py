@@ -6,6 +6,7 @@ import numpy as np
 
 from ecgcore._types import Ints
 from ecgcore.analysis.result import Analysis
+from ecgcore.explain.edits import describe_edit
 from ecgcore.explain.episodes import explain_episode
 from ecgcore.explain.wording import span
 from ecgcore.plot import style
@@ -82,6 +83,9 @@ def around(analysis: Analysis, start: float, end: float) -> float:
 
 
 def _pattern_reason(analysis: Analysis, kind: str, start: float, end: float) -> str:
+    for edit in reversed(analysis.edits):
+        if edit.value == kind and edit.start < end and edit.end > start:
+            return f"Set by the reader. {describe_edit(edit)}"
     if not (label := KINDS[kind].label):
         return explain_episode(kind, end - start)
     beats = beats_between(analysis.beats, start, end + 1e-6)

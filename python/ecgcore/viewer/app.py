@@ -4,10 +4,12 @@ import math
 import mimetypes
 import shutil
 import threading
+from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import asdict
-from io import BytesIO
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 from wsgiref.types import WSGIApplication
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -16,8 +18,11 @@ from bokeh.util.paths import bokehjs_path
 from flask import Blueprint, Flask, Response, abort, current_app, jsonify, request, send_file
 from werkzeug.exceptions import HTTPException
 
-from ecgcore._errors import EXPECTED_ERRORS, InputError
+from ecgcore._errors import EXPECTED_ERRORS, InputError, one_line
 from ecgcore._simulate import simulate
+from ecgcore.analysis.reopening import export_reference
+from ecgcore.explain.edits import describe_edit
+from ecgcore.interpret.overruling import RHYTHMS
 from ecgcore.io import write_results
 from ecgcore.io.writing import result_name
 from ecgcore.report import write_report
@@ -25,11 +30,12 @@ from ecgcore.report.charts import trend
 from ecgcore.report.figures import overview
 from ecgcore.report.page import environment, render_report
 from ecgcore.signal.checks import as_rate
-from ecgcore.viewer import selection, uploads
+from ecgcore.viewer import gallery, selection, uploads
 from ecgcore.viewer.figure import chart
 from ecgcore.viewer.guard import HEADERS, guarded
 from ecgcore.viewer.scene import Scene
 from ecgcore.viewer.session import Choices, Session
+from ecgcore.vocabulary import KINDS, LABELS
 
 _MAX_COLUMNS = 20_000
 _EXAMPLE_S = 600
@@ -69,7 +75,7 @@ def _report_error(error: Exception) -> tuple[Response, int]:
         message = uploads.TOO_LARGE if error.code == 413 else error.description
         return jsonify(error=message), error.code or 500
     if isinstance(error, EXPECTED_ERRORS):
-        return jsonify(error=_session().message(error)), 400
+        return jsonify(error=_session().worded(one_line(error))), 400
     current_app.logger.exception("The viewer failed")
     return jsonify(error="ecgcore failed; the terminal has the details"), 500
 
@@ -95,7 +101,18 @@ def _state() -> Response:
     if scene := session.scene:
         analysis = scene.analysis
         panel = _templates.get_template("panel.html")
+        journal = scene.journal
+        notes = filter(None, [journal.warning, *analysis.notes, *scene.notes])
+        shown = {
+            "shown_notes": [session.worded(note) for note in notes],
+            "made": [describe_edit(edit) for edit in analysis.edits],
+            "has_signal": analysis.record is not None,
+            "revision": scene.revision,
+        }
         result = {
+            "version": scene.version,
+            "undo": describe_edit(journal.done[-1]) if journal.done else None,
+            "redo": describe_edit(journal.undone[0]) if journal.undone else None,
             "revision": scene.revision,
             "duration": analysis.duration,
             "fs": analysis.fs,
@@ -104,10 +121,11 @@ def _state() -> Response:
             "calibrated": analysis.calibrated,
             "reference": scene.reference is not None,
             "referenceBeats": bool(scene.reference and len(scene.reference.beats)),
-            "panel": panel.render(overview(analysis), scene=scene),
+            "panel": panel.render(overview(analysis) | shown),
         }
     return jsonify(
         name=session.name,
+        saved=session.is_saved,
         choices=asdict(session.choices),
         leads=session.leads,
         models=list(session.models),
@@ -155,6 +173,29 @@ def _clear() -> Response:
     return _state()
 
 
+@_routes.post("/edit")
+def _edit() -> Response:
+    scene = _scene()
+    # Row numbers mean other beats after another tab's edit.
+    if scene.version != request.args.get("version", type=int):
+        abort(409, _STALE)
+    _session().edit(scene, request.form)
+    return _state()
+
+
+@_routes.get("/gallery")
+def _gallery() -> Response:
+    size = {"width": gallery.WIDTH, "height": gallery.HEIGHT}
+    return jsonify(
+        _templates.get_template("gallery.html").render(size, cards=gallery.cards(_scene()))
+    )
+
+
+@_routes.get("/family")
+def _family() -> Response:
+    return _described(selection.family(_scene(), int(_number("index"))))
+
+
 @_routes.get("/layers")
 def _layers() -> Response:
     scene, start, end = _scene(), _number("start"), _number("end")
@@ -176,7 +217,8 @@ def _select() -> Response:
 @_routes.get("/step")
 def _step() -> Response:
     kind, row = request.args["kind"], request.args.get("row", type=int)
-    return _described(selection.step(_scene(), kind, _number("time"), _number("by") > 0, row))
+    time, forward, family = _number("time"), _number("by") > 0, request.args.get("family", type=int)
+    return _described(selection.step(_scene(), kind, time, forward, row, family))
 
 
 @_routes.get("/report.html")
@@ -186,19 +228,35 @@ def _report() -> str:
 
 @_routes.get("/results.zip")
 def _results() -> Response:
-    analysis, packed = _scene().analysis, BytesIO()
-    stem = result_name(analysis.name)
-    with (
-        TemporaryDirectory(dir=_session().folder) as name,
-        ZipFile(packed, "w", ZIP_DEFLATED) as zip_,
-    ):
-        folder = Path(name)
+    analysis = _scene().analysis
+
+    def write(folder: Path) -> None:
         write_results(analysis, folder)
-        write_report(analysis, folder / f"{stem}.report.html")
-        for path in sorted(folder.iterdir()):
-            zip_.write(path, path.name, compresslevel=1)
+        write_report(analysis, folder / f"{result_name(analysis.name)}.report.html")
+
+    return _zipped(write, "results")
+
+
+@_routes.get("/reference.zip")
+def _reference() -> Response:
+    return _zipped(partial(export_reference, _scene().analysis), "reference")
+
+
+def _zipped(write: Callable[[Path], object], ending: str) -> Response:
+    """The zip is a nameless file, since a week's would not fit in memory beside its analysis."""
+    with ExitStack() as on_failure:
+        packed = on_failure.enter_context(TemporaryFile(dir=_session().folder))
+        with (
+            TemporaryDirectory(dir=_session().folder) as name,
+            ZipFile(packed, "w", ZIP_DEFLATED) as zip_,
+        ):
+            write(Path(name))
+            for path in sorted(Path(name).iterdir()):
+                zip_.write(path, path.name, compresslevel=1)
+        on_failure.pop_all()
     packed.seek(0)
-    return send_file(packed, as_attachment=True, download_name=f"{stem}-results.zip")
+    stem = result_name(_scene().analysis.name)
+    return send_file(packed, as_attachment=True, download_name=f"{stem}-{ending}.zip")
 
 
 def _session() -> Session:
@@ -227,5 +285,9 @@ def _pixels(name: str) -> int:
 def _described(chosen: selection.Selection | None) -> Response:
     if chosen is None:
         return jsonify(None)
-    place = {name: getattr(chosen, name) for name in ("kind", "index", "time", "start", "end")}
-    return jsonify(**place, html=_templates.get_template("selection.html").render(chosen=chosen))
+    place = {
+        name: getattr(chosen, name) for name in ("kind", "index", "time", "start", "end", "family")
+    }
+    choices = {"labels": LABELS, "rhythms": [KINDS[name] for name in RHYTHMS]}
+    html = _templates.get_template("selection.html").render(choices, chosen=chosen)
+    return jsonify(**place, html=html)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ecgcore._types import Floats, Strings
-from ecgcore.datasets.annotated import load_annotated
+from ecgcore.datasets.annotated import Annotated, load_annotated
 from ecgcore.evaluation.matching import match_beats
 from ecgcore.io import Record
 from ecgcore.io.formats.wfdb import header_of
@@ -23,12 +23,17 @@ class Reference:
     disagreements: Floats  # times of the beats that are missed, extra or of another class
 
 
-def find_reference(path: Path, record: Record, ours: pd.DataFrame) -> Reference | None:
+def find_reference(path: Path, record: Record) -> Annotated | None:
     """Return the `.atr` annotations of a WFDB record, if it has any."""
     header = header_of(path)
     if not (header and header.with_suffix(".atr").is_file()):
         return None
-    marks, fs = load_annotated(header.with_suffix(""), record), record.fs
+    return load_annotated(header.with_suffix(""), record)
+
+
+def compare(marks: Annotated, ours: pd.DataFrame) -> Reference:
+    """Pair annotations with our beats."""
+    fs = marks.record.fs
     samples = ours["sample"].to_numpy(dtype=np.int64)
     theirs, mine = match_beats(marks.beats, samples, fs)
     symbols = np.full(len(ours), "", dtype="U1")

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ecgcore._types import Floats, Ints
+from ecgcore._types import Floats
 from ecgcore.analysis.result import Analysis
-from ecgcore.io import Record
-from ecgcore.io.samples import samples_of
+from ecgcore.datasets.annotated import Annotated
 from ecgcore.plot import style
-from ecgcore.plot.geometry import beats_between, extremes, merge_spans, outline, wave_spans
-from ecgcore.plot.leads import doubtful_between, shown_leads
-from ecgcore.viewer.reference import Reference
+from ecgcore.plot.geometry import beats_between, merge_spans, wave_spans
+from ecgcore.plot.leads import doubtful_between
+from ecgcore.viewer.journal import Journal
+from ecgcore.viewer.reference import Reference, compare
+from ecgcore.viewer.signal import Signal
 from ecgcore.vocabulary import KINDS
 
 # A layer is the columns of one data source in figure.py.
 Layer = dict[str, list[Any]]
 
-_OUTLINE_BLOCK = 512
 # The scales, in pixels per second, from which each kind of detail is legible.
 _WINDOWS_FROM = 2
 _CAPTIONS_FROM = 18
@@ -35,11 +35,27 @@ _CHARACTER_PX = 9
 class Scene:
     """An analysed recording; `revision` tells it from those shown earlier."""
 
-    analysis: Analysis
-    record: Record
-    reference: Reference | None
+    journal: Journal
+    signal: Signal
+    marks: Annotated | None
     notes: list[str]
     revision: int
+    version: int = 0  # counts the edits, undos and redos, each of which makes a new scene
+
+    @property
+    def analysis(self) -> Analysis:
+        """With the reader's edits."""
+        return self.journal.analysis
+
+    @property
+    def leads(self) -> list[str]:
+        """The leads that are drawn, from the top."""
+        return self.signal.leads
+
+    @cached_property
+    def reference(self) -> Reference | None:
+        """The record's own annotations, set against these beats."""
+        return compare(self.marks, self.analysis.beats) if self.marks else None
 
     def layers(self, start: float, end: float, columns: int) -> dict[str, Layer]:
         """Return every layer of the chart between two times, for a width in pixels."""
@@ -53,6 +69,12 @@ class Scene:
             **_beat_layers("beat", beats, "label", scale),
             **_window_layers(_overlapping(self.analysis.windows, start, end), scale),
         }
+        # A stretch that the reader named may be too short to change a window.
+        for edit in self.analysis.edits:
+            if edit.action == "rhythm" and edit.end > start and edit.start < end:
+                bar = edit.start, edit.end, style.KIND_COLOURS[edit.value]
+                for name, value in zip(("start", "end", "colour"), bar, strict=True):
+                    layers["windows"][name].append(value)
         if self.reference:
             beats = beats_between(self.reference.beats, start, end)
             layers |= _beat_layers("reference", beats, "symbol", scale)
@@ -68,32 +90,15 @@ class Scene:
             layers["disagreements"] = _layer(x=_one_per_pixel(times, scale))
         return layers
 
-    @property
-    def leads(self) -> list[str]:
-        """The leads that are drawn, from the top."""
-        return shown_leads(self.record)
-
-    @cached_property
-    def _outlines(self) -> list[tuple[Ints, Floats]]:
-        """Each lead's extremes, from which wide views are thinned further without rereading it."""
-        signals = (samples_of(self.record, lead) for lead in self.leads)
-        return [outline(signal, 0, len(signal), _OUTLINE_BLOCK) for signal in signals]
-
     def _trace(self, start: float, end: float, columns: int) -> Layer:
         """Return the leads one after another, as one line that breaks between them."""
-        fs = self.record.fs
+        fs = self.signal.fs
         # Blocks of a power of two, counted from the start, keep the trace still while it is panned.
         block = 1 << max(int(np.log2((end - start) * fs / columns)), 0)
         first, stop = max(int(start * fs), 0) // block * block, max(int(end * fs) + 2, 0)
         layer: Layer = {"x": [], "y": [], "row": []}
         for row, lead in enumerate(self.leads):
-            if block < 2 * _OUTLINE_BLOCK:
-                samples, values = outline(samples_of(self.record, lead), first, stop, block)
-            else:
-                part = slice(2 * first // _OUTLINE_BLOCK, 2 * (stop // _OUTLINE_BLOCK + 1))
-                samples, values = self._outlines[row][0][part], self._outlines[row][1][part]
-                places = extremes(values, 2 * block // _OUTLINE_BLOCK)
-                samples, values = samples[places], values[places]
+            samples, values = self.signal.thinned(lead, first, stop, block)
             if row:
                 samples, values = np.r_[first, samples], np.r_[np.nan, values]
             layer["x"] += (samples / fs).round(5).tolist()
@@ -115,7 +120,7 @@ class Scene:
 
     def _waves(self, beats: pd.DataFrame) -> Layer:
         spans = {wave: wave_spans(beats, wave) for wave in style.WAVE_COLOURS}
-        start, end = np.concatenate(list(spans.values())).T / self.record.fs
+        start, end = np.concatenate(list(spans.values())).T / self.signal.fs
         names = [wave for wave, found in spans.items() for _ in found]
         colours = _colours(names, style.WAVE_COLOURS)
         return _layer(start=start, end=end, x=(start + end) / 2, text=names, colour=colours)

@@ -1,6 +1,7 @@
 """Finding the beat, window or episode that a click or a key means, and describing it."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,14 @@ class Selection:
     colour: str
     reason: str
     measurements: list[Figure] = field(default_factory=list)
+    family: int | None = None
+    rhythm: str | None = None
+
+    @property
+    def bounds(self) -> tuple[str, ...]:
+        """The start and the end as the reader may type them, rounded outwards."""
+        hundredths = math.floor(100 * self.start + 1e-6), math.ceil(100 * self.end - 1e-6)
+        return tuple(f"{clock(n // 100)}.{n % 100:02}".removesuffix(".00") for n in hundredths)
 
 
 def at(scene: Scene, time: float, reach: float) -> Selection | None:
@@ -42,10 +51,13 @@ def at(scene: Scene, time: float, reach: float) -> Selection | None:
     return window(scene, max(int((starts <= time).sum()) - 1, 0)) if len(starts) else None
 
 
-def step(scene: Scene, kind: str, time: float, forward: bool, row: int | None) -> Selection | None:
+def step(
+    scene: Scene, kind: str, time: float, forward: bool, row: int | None, family: int | None
+) -> Selection | None:
     """Return what follows or precedes `time`, or `row` of the same table if that is selected.
 
-    `kind` is "beat", "ectopic", "window", "episode", "disagreement" or one kind of episode.
+    `kind` is "beat", "ectopic", "member" (of `family`), "window", "episode", "disagreement" or one
+    kind of episode.
     """
     analysis = scene.analysis
     if kind == "disagreement":
@@ -55,6 +67,9 @@ def step(scene: Scene, kind: str, time: float, forward: bool, row: int | None) -
     if kind in ("beat", "ectopic"):
         describe, times = beat, _times(analysis.beats, "time")
         wanted = analysis.beats["label"].isin(list(LABELS if kind == "beat" else "SVF")).to_numpy()
+    elif kind == "member":
+        describe, times = beat, _times(analysis.beats, "time")
+        wanted = np.asarray(analysis.beats.get("family", np.full(len(times), -1)) == family)
     elif kind == "window":
         describe, times = window, _times(analysis.windows, "start")
         wanted = np.ones(len(times), dtype=bool)
@@ -83,13 +98,45 @@ def beat(scene: Scene, index: int) -> Selection:
         *(measured(name, row[column], "ms") for name, column in INTERVALS.items()),
     ]
     subtitle = f"Beat {index} at {clock(time)} · confidence {chance(row['confidence'])}"
+    own = int(row["family"]) if "family" in row else None
+    subtitle += "" if own is None else f" · family {own}"
     if scene.reference and len(scene.reference.beats):
         subtitle += f" · reference: {scene.reference.symbol_of_beat[index] or 'no beat'}"
     start = time + max(BEAT_SPAN_S[0], np.nan_to_num(-0.45 * before, nan=-1))
     end = time + min(BEAT_SPAN_S[1], np.nan_to_num(0.65 * after, nan=1))
     title, colour = f"{LABELS[row['label']].words} beat", style.CLASS_COLOURS[row["label"]]
     reason = analysis.explain(beat=index)
-    return Selection("beat", index, time, start, end, title, subtitle, colour, reason, measurements)
+    return Selection(
+        "beat", index, time, start, end, title, subtitle, colour, reason, measurements, own
+    )
+
+
+def family(scene: Scene, index: int) -> Selection | None:
+    """Describe one family, and place it at the beat that the rules were middling sure of."""
+    families, beats = scene.analysis.families, scene.analysis.beats
+    if index not in families.index:
+        return None
+    row, members = families.loc[[index]].iloc[0], np.flatnonzero(beats["family"] == index)
+    by_doubt = members[beats["confidence"].to_numpy()[members].argsort(kind="stable")]
+    example = beat(scene, int(by_doubt[len(members) // 2]))
+    counts = beats["label"].iloc[members].value_counts()
+    subtitle = f"Mean confidence {chance(row['confidence'])}"
+    subtitle += " · rare, noisy or added beats, of any shape" * bool(row["apart"])
+    if scene.reference and len(scene.reference.beats):
+        theirs = pd.Series(scene.reference.symbol_of_beat[members]).value_counts()
+        subtitle += " · reference: " + ", ".join(
+            f"{n:,} {s or 'no beat'}" for s, n in theirs.items()
+        )
+    return replace(
+        example,
+        kind="family",
+        index=index,
+        title=f"Family {index}",
+        subtitle=subtitle,
+        colour=style.CLASS_COLOURS[row["label"]],
+        reason=f"The chart shows its beat at {clock(example.time)}. {example.reason}",
+        measurements=[Figure(f"{label} beats", f"{count:,}") for label, count in counts.items()],
+    )
 
 
 def window(scene: Scene, index: int) -> Selection:
@@ -103,7 +150,18 @@ def window(scene: Scene, index: int) -> Selection:
     title, colour = KINDS[rhythm].words, style.KIND_COLOURS[rhythm]
     reason = analysis.explain(window=index)
     return Selection(
-        "window", index, start, start, end, title, subtitle, colour, reason, measurements
+        "window",
+        index,
+        start,
+        start,
+        end,
+        title,
+        subtitle,
+        colour,
+        reason,
+        measurements,
+        None,
+        rhythm,
     )
 
 
@@ -118,7 +176,18 @@ def episode(scene: Scene, index: int) -> Selection:
     title, colour = KINDS[kind].words, style.KIND_COLOURS[kind]
     reason = episode_example(scene.analysis, index).reason
     return Selection(
-        "episode", index, start, start, end, title, subtitle, colour, reason, measurements
+        "episode",
+        index,
+        start,
+        start,
+        end,
+        title,
+        subtitle,
+        colour,
+        reason,
+        measurements,
+        None,
+        kind,
     )
 
 

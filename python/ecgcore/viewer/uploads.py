@@ -8,6 +8,7 @@ from tempfile import mkdtemp
 from werkzeug.datastructures import FileStorage
 
 from ecgcore._errors import InputError
+from ecgcore.analysis.reopening import is_analysis
 from ecgcore.io.formats.registry import companions_of
 from ecgcore.io.formats.wfdb_header import Header, read_header
 
@@ -36,11 +37,12 @@ def store(files: Sequence[FileStorage], parent: Path) -> list[Path]:
 
 
 def main_file(paths: Sequence[Path]) -> Path:
-    """Return the one file, among those of a recording, that `read` should be given."""
+    """Return the one file, among those of a recording, to open: its saved analysis, if any."""
     headers = [path for path in paths if path.suffix.lower() == ".hea"]
     companions = {file for path in paths for file in companions_of(path)}
     others = [path for path in paths if path not in companions and path.suffix.lower() != ".atr"]
     candidates = [path for path in headers if _checked(path).segments] or headers or others or paths
+    candidates = [path for path in paths if is_analysis(path)] or candidates
     if len(candidates) > 1:
         names = ", ".join(sorted(path.name for path in candidates)[:3])
         raise InputError(f"these are several recordings ({names}); choose the files of one")

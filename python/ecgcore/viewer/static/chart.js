@@ -119,6 +119,19 @@ export class Chart {
     this.#follow();
   }
 
+  /** Draws the same view again, after an edit. */
+  refresh(result) {
+    this.#result = result;
+    if (this.#loaded) this.#loaded.end = -Infinity;
+    this.#follow();
+  }
+
+  /** The time at a distance from the window's left edge, or null beside the paper. */
+  timeAt(clientX) {
+    const x = clientX - this.element.getBoundingClientRect().left - this.model("paper").min_border_left;
+    return x >= 0 && x <= this.width ? this.time.bounds[0] + (x * this.span) / this.width : null;
+  }
+
   centre(time, span = this.span, glide = true) {
     const duration = Math.max(this.#result.duration, SHORTEST_VIEW_S);
     const length = Math.min(Math.max(span, SHORTEST_VIEW_S), duration);

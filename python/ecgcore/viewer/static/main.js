@@ -36,7 +36,10 @@ async function render(next, stay = false) {
   $("lead-name").value = choices.lead ?? "";
   const loaded = models.map((model) => [model, model]);
   fill($("model"), [["", "Shipped"], ...loaded, [LOAD_MODEL, "Load a model…"]], choices.model);
-  $("analyse").disabled = $("clear").disabled = !name;
+  $("clear").disabled = !name;
+  // A saved analysis is shown as it was made.
+  $("analyse").disabled = !name || next.saved;
+  for (const label of $("choices").querySelectorAll("label")) label.hidden = next.saved;
   $("welcome").hidden = Boolean(result);
   $("workspace").hidden = $("outputs").hidden = !result;
   if (result) {
@@ -57,7 +60,7 @@ function run(action) {
     } catch (error) {
       await get("state").then(render, () => {});
       showError(error);
-      if (error.message.includes("--fs")) $("fs").focus();
+      if (error.message.includes("Rate box")) $("fs").focus();
     }
     document.body.ariaBusy = "false";
   });

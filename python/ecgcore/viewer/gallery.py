@@ -1,0 +1,84 @@
+"""The families as cards, each with some of its beats overlaid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ecgcore._types import Floats
+from ecgcore.explain.wording import chance
+from ecgcore.measure.templates import spread
+from ecgcore.viewer.scene import Scene
+from ecgcore.vocabulary import LABELS
+
+WIDTH, HEIGHT = 130, 130
+_OVERLAID, _MOST_LEADS = 20, 3
+# Smaller families are always doubtful and change little, so they come last.
+_FEW_BEATS = 3
+
+
+@dataclass(frozen=True)
+class Card:
+    """A family, and the paths of its drawing."""
+
+    family: int
+    label: str
+    first_label: str
+    colour: str
+    count: int
+    state: str
+    beats: str
+    template: str
+
+
+def _in_order(scene: Scene) -> pd.DataFrame:
+    """Return the families, the most doubtful as they were opened first, so that edits move none."""
+    families = scene.analysis.families
+    opened = scene.journal.opened.families[["confidence", "count"]]
+    opened = opened.reindex(families.index, fill_value=1)
+    return families.iloc[np.lexsort((opened["confidence"], opened["count"] < _FEW_BEATS))]
+
+
+def cards(scene: Scene) -> list[Card]:
+    """Draw every family, all at one scale."""
+    families, beats = _in_order(scene), scene.analysis.beats
+    if not len(families):
+        return []
+    names = families.attrs["leads"]
+    leads = [lead for lead in scene.leads if lead in names][:_MOST_LEADS]
+    templates = np.stack(list(families["template"]))[:, :, [names.index(lead) for lead in leads]]
+    # Artefacts must not flatten the beats, so the scale suits all but the tallest few.
+    lows, highs = (
+        np.quantile(-templates.min(axis=1), 0.9, 0),
+        np.quantile(templates.max(axis=1), 0.9, 0),
+    )
+    spans = np.maximum(lows + highs, 1e-300)
+    spans = np.full_like(spans, spans.max()) if scene.analysis.calibrated else spans
+
+    def path(place: int, rows: Floats) -> str:
+        middle = (highs[place] - lows[place]) / 2
+        y = HEIGHT / len(leads) * (place + 0.5 - 0.95 * (rows - middle) / spans[place])
+        x = np.linspace(0, WIDTH, rows.shape[1])
+        whole = y[np.isfinite(y).all(axis=1)].clip(-HEIGHT, 2 * HEIGHT)
+        return "".join("M" + " ".join(map("{:.1f},{:.1f}".format, x, row)) for row in whole)
+
+    found, first_labels = [], scene.journal.opened.families["label"].to_dict()
+    for family, template in zip(families.to_dict("records"), templates, strict=True):
+        marks = spread(beats["sample"].to_numpy()[beats["family"] == family["family"]], _OVERLAID)
+        overlaid = (
+            path(place, scene.signal.beats(lead, marks)) for place, lead in enumerate(leads)
+        )
+        sure = family["confidence"] == 1 and bool(scene.analysis.edits)
+        found.append(
+            Card(
+                family["family"],
+                family["label"],
+                first_labels.get(family["family"], family["label"]),
+                LABELS[family["label"]].colour,
+                family["count"],
+                ("set apart, " * family["apart"]) + ("✓" if sure else chance(family["confidence"])),
+                "".join(overlaid),
+                "".join(path(place, row[None]) for place, row in enumerate(template.T)),
+            )
+        )
+    return found
