@@ -158,7 +158,7 @@ def test_a_view_of_any_length_is_small_and_keeps_a_spike(session, span):
     signal = np.zeros(86_400 * 100)
     signal[[40, 60]] = 9, np.nan
     record = ecgcore.Record({"ECG": signal}, 100, "ECG")
-    analysis = replace(ecgcore.analyze(ECG.record), record=record)
+    analysis = replace(ecgcore.analyze(ECG.record), record=record, fs=record.fs)
     scene = Scene(Journal(analysis, journal_path(record)), Signal(analysis), None, [], 1)
     trace = scene.layers(0, span, 1000)["trace"]
     assert len(trace["x"]) < 4100

@@ -15,6 +15,7 @@ WIDTH, HEIGHT = 130, 130
 _OVERLAID, _MOST_LEADS = 20, 3
 # Smaller families are always doubtful and change little, so they come last.
 _FEW_BEATS = 3
+_FITTING_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -40,34 +41,21 @@ def _in_order(scene: Scene) -> pd.DataFrame:
 
 
 def cards(scene: Scene) -> list[Card]:
-    """Draw every family, all at one scale."""
+    """Draw every family at one scale, but for the tallest, which shrink to fit."""
     families, beats = _in_order(scene), scene.analysis.beats
     if not len(families):
         return []
     names = families.attrs["leads"]
     leads = [lead for lead in scene.leads if lead in names][:_MOST_LEADS]
     templates = np.stack(list(families["template"]))[:, :, [names.index(lead) for lead in leads]]
-    # Artefacts must not flatten the beats, so the scale suits all but the tallest few.
-    lows, highs = (
-        np.quantile(-templates.min(axis=1), 0.9, 0),
-        np.quantile(templates.max(axis=1), 0.9, 0),
-    )
-    spans = np.maximum(lows + highs, 1e-300)
+    spans = np.maximum(np.quantile(np.ptp(templates, axis=1), _FITTING_SHARE, axis=0), 1e-300)
     spans = np.full_like(spans, spans.max()) if scene.analysis.calibrated else spans
-
-    def path(place: int, rows: Floats) -> str:
-        middle = (highs[place] - lows[place]) / 2
-        y = HEIGHT / len(leads) * (place + 0.5 - 0.95 * (rows - middle) / spans[place])
-        x = np.linspace(0, WIDTH, rows.shape[1])
-        whole = y[np.isfinite(y).all(axis=1)].clip(-HEIGHT, 2 * HEIGHT)
-        return "".join("M" + " ".join(map("{:.1f},{:.1f}".format, x, row)) for row in whole)
 
     found, first_labels = [], scene.journal.opened.families["label"].to_dict()
     for family, template in zip(families.to_dict("records"), templates, strict=True):
         marks = spread(beats["sample"].to_numpy()[beats["family"] == family["family"]], _OVERLAID)
-        overlaid = (
-            path(place, scene.signal.beats(lead, marks)) for place, lead in enumerate(leads)
-        )
+        own = spans * max((np.ptp(template, axis=0) / spans).max(), 1)
+        scale = (template.max(axis=0) + template.min(axis=0)) / 2, own
         sure = family["confidence"] == 1 and bool(scene.analysis.edits)
         found.append(
             Card(
@@ -77,8 +65,18 @@ def cards(scene: Scene) -> list[Card]:
                 LABELS[family["label"]].colour,
                 family["count"],
                 ("set apart, " * family["apart"]) + ("✓" if sure else chance(family["confidence"])),
-                "".join(overlaid),
-                "".join(path(place, row[None]) for place, row in enumerate(template.T)),
+                _path([scene.signal.beats(lead, marks) for lead in leads], *scale),
+                _path(list(template.T[:, None]), *scale),
             )
         )
     return found
+
+
+def _path(leads: list[Floats], middles: Floats, spans: Floats) -> str:
+    lines = []
+    for place, beats in enumerate(leads):
+        y = HEIGHT / len(leads) * (place + 0.5 - 0.9 * (beats - middles[place]) / spans[place])
+        x = np.linspace(0, WIDTH, beats.shape[1])
+        whole = y[np.isfinite(y).all(axis=1)].clip(-HEIGHT, 2 * HEIGHT)
+        lines += ["M" + " ".join(map("{:.1f},{:.1f}".format, x, row)) for row in whole]
+    return "".join(lines)
