@@ -80,7 +80,7 @@ _LONG_PR = (
     (("pr_ms", 160, 205), ("rate", 55, 95)),  # it should shorten as the rate rises
     (("no_p_wave", 0, 1),),  # one may be hidden in the T wave
 )
-_WIDE = ("qrs_ms", 110, 130)
+_WIDE, _VERY_WIDE = ("qrs_ms", 110, 130), ("qrs_ms", 125, 160)
 _SLOW_I, _BROAD_R_I = ("stroke_i", 18, 32), ("late_i", 5, 45)
 _SLOW_V1, _DEEP_V1 = ("stroke_v1", 15, 28), ("middle_v1", -35, -70)
 _LATE_R_V1, _LATE_PEAK_V1 = ("late_v1", 0, 50), ("r_peak_ms_v1", 50, 85)
@@ -97,7 +97,7 @@ _LEFT_BLOCK = (
 _RIGHT_BLOCK = (
     (_LATE_R_V1,),
     (_LATE_R_V1, _WIDE),
-    (_LATE_R_V1, ("qrs_ms", 125, 160)),
+    (_LATE_R_V1, _VERY_WIDE),
     (_LATE_R_V1, ("least_late_i_v6", 5, -15)),
     (_LATE_R_V1, ("r_share_v1_v2", 50, 90)),
     (_LATE_R_V1, ("t_share_v2", 15, -15)),
@@ -116,10 +116,10 @@ def _block(finding: str, lead: str, *signs: Ramp) -> Base:
 SHIPPED = (
     Base("av_block_1", "all leads", written=_LONG_PR, taught_by="long_pr"),
     Base("lbbb", "I, V1 and V6", written=_LEFT_BLOCK),
-    _block("lbbb", "V1", _DEEP_V1, _SLOW_V1),
-    _block("lbbb", "I", _BROAD_R_I, _SLOW_I, ("early_i", -3, 8)),
+    _block("lbbb", "V1", _DEEP_V1, _SLOW_V1, _VERY_WIDE),
+    _block("lbbb", "I", _BROAD_R_I, _SLOW_I, ("early_i", -3, 8), _VERY_WIDE),
     Base("rbbb", "I, V1, V2 and V6", written=_RIGHT_BLOCK, taught_by="graded_rbbb"),
-    _block("rbbb", "V1", _LATE_R_V1, _LATE_PEAK_V1),
+    _block("rbbb", "V1", _LATE_R_V1, _LATE_PEAK_V1, ("middle_v1", -10, -50)),
     _block("rbbb", "I", _S_WAVE_I),
     Base("lafb", "I, II and V6", written=_FASCICULAR_BLOCK),
     Base("lvh", WHOLE, _VOLTAGE),
