@@ -68,9 +68,11 @@ double Outliner::operator()(const blocks::Block& block, std::int64_t beat,
   if (!std::isfinite(slope) || !std::isnormal(furthest) || furthest < 1e-12 * std::abs(level)) {
     return 0;
   }
+  const double scale = 1 / furthest;
   for (int bin = 0; bin < outline_bins; ++bin) {
-    outline[bin] =
-        static_cast<std::int8_t>(static_cast<int>(bins[bin] / furthest * 127 + 128.5) - 128);
+    // Shifted above zero, where truncating rounds down.
+    const int shifted = static_cast<int>(bins[bin] * scale * 127 + 128.5);
+    outline[bin] = static_cast<std::int8_t>(shifted - 128);
   }
   return furthest / 127;
 }

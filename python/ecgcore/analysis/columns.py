@@ -160,7 +160,9 @@ def _coded(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | None:
 def _has_few_levels(series: "pd.Series[Any]") -> bool:
     """Intervals have, being whole numbers of samples. JSON can list no infinity."""
     probed = series[:_PROBED_ROWS]
-    few = _ROWS_PER_LEVEL * probed.nunique() < len(probed)
+    # Most columns have too many values in their first rows alone.
+    parts = probed[: 2 * len(probed) // _ROWS_PER_LEVEL], probed
+    few = all(_ROWS_PER_LEVEL * part.nunique() < len(probed) for part in parts)
     return few and not np.isinf(series.to_numpy(np.float64)).any()
 
 

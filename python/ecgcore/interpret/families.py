@@ -3,7 +3,7 @@
 Each label's beats are halved along the direction in which they differ most, again and again. A beat
 weighs more the less sure the rules are of it, so families are finest where a reader is needed.
 
-Large products are of whole numbers, and so exact in whatever order threads add them up.
+Large products are of whole numbers, and so exact in whatever order they are added up.
 """
 
 from dataclasses import dataclass
@@ -28,6 +28,7 @@ _STRAY_DISTANCE, _ROUNDING_DISTANCE = 2.0, 0.003
 _LARGEST_SIZE = 3.0
 _UNIT = 1024
 _SAMPLED_BEATS, _PIECE_BEATS = 3000, 2048
+_SMALL_PRODUCT = 2**18
 _POWER_STEPS, _SETTLING_STEPS = 3, 2
 
 
@@ -81,7 +82,7 @@ class _Points:
             self._log_units.append(float(np.median(log_steps)))
             own, next_ = (np.rint(outlines[r] * self._sizes(r, lead)) for r in (rows, following))
             size = np.median(np.square(own[own.any(axis=1)]).sum(axis=1)) if own.any() else 1.0
-            scatter = (own - next_).T @ (own - next_) / len(rows) / size
+            scatter = _product((own - next_).T, own - next_) / len(rows) / size
             floor = (np.trace(scatter) + _ROUNDING_DISTANCE) / len(scatter)
             root = np.linalg.cholesky(scatter + floor * np.eye(len(scatter)))
             # A lead that is seldom heard has no scatter to show, and must not pass for the best.
@@ -94,7 +95,7 @@ class _Points:
     def __call__(self, rows: Ints) -> Floats:
         outlines = self._outlines[rows].astype(np.float64)
         leads = [
-            outlines[:, lead] @ matrix * (self._sizes(rows, lead) / _UNIT)
+            _product(outlines[:, lead], matrix) * (self._sizes(rows, lead) / _UNIT)
             for lead, matrix in enumerate(self._maps)
         ]
         return np.asarray(np.rint(np.hstack(leads)))
@@ -170,13 +171,21 @@ def _halve(wholes: list[_Part], least_gain: float) -> list[_Part]:
     return parts
 
 
+def _product(rows: Floats, matrix: Floats) -> Floats:
+    """Multiply in pieces too small for BLAS to start threads, whose waiting would cost far more."""
+    step, product = max(_SMALL_PRODUCT // matrix.size, 1), np.empty((len(rows), matrix.shape[1]))
+    for first in range(0, len(rows), step):
+        np.matmul(rows[first : first + step], matrix, out=product[first : first + step])
+    return product
+
+
 def _sum(weights: Floats, points: Floats) -> Floats:
     return np.asarray(np.einsum("i,ij->j", weights, points))
 
 
 def _nearest(points: Floats, centres: Floats) -> tuple[Ints, Floats]:
     """Return each point's nearest centre, and the squared distance to it."""
-    further = np.square(centres).sum(axis=1) - points @ (2 * centres.T)
+    further = np.square(centres).sum(axis=1) - _product(points, 2 * centres.T)
     nearest = further.argmin(axis=1)
     squares = further[np.arange(len(points)), nearest] + np.einsum("ij,ij->i", points, points)
     return nearest, squares / _UNIT**2

@@ -1,5 +1,7 @@
 """What measuring gives."""
 
+import ctypes
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,6 +10,8 @@ import numpy as np
 from ecgcore._types import Columns, Table
 from ecgcore.measure.templates import Excerpts
 from ecgcore.quality.table import Quality
+
+_LARGE_BYTES = 2**25
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,4 +39,8 @@ class Measurements:
 
 def stacked(parts: Sequence[Table]) -> Table:
     """Join tables end to end, emptying them on the way to spare memory."""
-    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
+    table = {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
+    # glibc would keep what the worker threads allocated, where no large array can use it.
+    if sys.platform == "linux" and sum(column.nbytes for column in table.values()) > _LARGE_BYTES:
+        getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
+    return table
