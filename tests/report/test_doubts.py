@@ -38,9 +38,11 @@ def test_the_sheet_shades_it_in_its_own_panel(analysis):
 
 def test_the_viewer_shades_it_in_its_own_row(analysis):
     require_viewer()
+    from ecgcore.viewer.journal import Journal, journal_path
     from ecgcore.viewer.scene import Scene
+    from ecgcore.viewer.signal import Signal
 
-    scene = Scene(analysis, analysis.record, None, [], 1)
+    scene = Scene(Journal(analysis, journal_path(analysis.record)), Signal(analysis), None, [], 1)
     doubts = scene.layers(0, 10, 1000)["doubts"]
     assert doubts["top"] == [1 - scene.leads.index("V3") / len(scene.leads)]
     assert doubts["start"] + doubts["end"] == pytest.approx(NOISY_S, abs=1)
