@@ -51,6 +51,7 @@ def read_document(
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
     with as_damage(path, kind):
         document = json.loads(content)
+    del content
     found = document.get("format") if isinstance(document, dict) else None
     if found != f"ecgcore-{kind}":
         holds = f" (it holds {found[:40]!r})" if isinstance(found, str) else ""

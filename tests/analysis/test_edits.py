@@ -232,6 +232,16 @@ def test_a_table_changed_in_place_is_not_saved(plain, tmp_path, table, column, v
     assert not list((tmp_path / "out").iterdir())
 
 
+def test_changing_one_analysis_in_place_leaves_those_made_from_it_alone():
+    result = analyze(simulate(20).record)
+    fixed = result.relabel("F", beats=[1])
+    expected = fixed.relabel("F", beats=[2])
+    for table in (result.beats, result.windows, fixed.relabel("Q", beats=[0]).beats):
+        for column in table.select_dtypes("number"):
+            table.loc[1, column] = 1
+    assert_same(fixed.relabel("F", beats=[2]), expected)
+
+
 def test_damage_to_edits_or_measurements_is_refused_or_harmless(tmp_path):
     result = analyze(Record({"II": simulate(12, 128).signal}, 128.0, "II"))
     result.relabel("V", family=0).set_rhythm(1, 3, "af").save(path := tmp_path / "result.json")

@@ -52,7 +52,8 @@ class Basis:
             rest(measured.features, reading.beat_evidence),
             rest(measured.waves, beats),
         )
-        kept = replace(measured, features=features, waves=waves, outlines={})
+        own = {**measured.beats, "sample": detected.copy()}
+        kept = replace(measured, beats=own, features=features, waves=waves, outlines={})
         return cls(kept, spare, family, models["findings"])
 
     def measurements(self, beats: pd.DataFrame, beat_evidence: Columns) -> Measurements:
@@ -60,8 +61,11 @@ class Basis:
         rows = _rows_of(self.measured.beats["sample"][~self.spare], beats)
 
         def whole(own: NDArray[Any], held: Any) -> NDArray[Any]:
-            if len(own) == len(self.spare):
+            if held is None:
                 return own
+            # The user can change a table's column, so that is never shared with another analysis.
+            if isinstance(held, np.ndarray) and len(held) == len(rows) == len(self.spare):
+                return held
             column = np.empty(len(self.spare), own.dtype)
             absent = -1 if own.dtype.kind == "i" else np.nan
             column[~self.spare] = pd.Series(held).to_numpy(own.dtype, na_value=absent)[rows]

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from ecgcore._memory import release_freed
 from ecgcore._types import Ints
 from ecgcore.analysis.basis import Basis
 from ecgcore.analysis.evidence import Evidence, Original
@@ -104,6 +105,7 @@ def after(result: _Result, edits: Sequence[Edit]) -> dict[str, Any]:
         family = review.rows({"family": basis.family})["family"]
         added = len(evidence.templates.apart) - 1
         reading.beats["family"] = np.where(review.new | (family < 0), added, family)[review.real]
+    release_freed(len(reading.beats))
     kept = Basis.of(measured, reading, basis.family, models)
     evidence = replace(evidence, **evidence_of(reading), basis=kept)
     return results_of(reading) | {"notes": list(result.notes), "_evidence": evidence}

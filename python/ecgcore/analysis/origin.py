@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
@@ -59,8 +59,10 @@ def find_record(
 
 
 def _candidates(origin: Origin | None, name: str, near: Iterable[Path]) -> Iterator[Path]:
-    known = [Path(origin.path)] if origin and origin.path else []
-    names = [path.name for path in known] + [Path(name).name]
+    noted = [origin.path] if origin and origin.path else []
+    # The analysis may come from anywhere, even Windows, and must lead to no other computer.
+    names = [PureWindowsPath(each).name for each in (*noted, name)]
+    known = [Path(each) for each in noted if not PureWindowsPath(each).drive.startswith("\\")]
     for path in dict.fromkeys([*known, *(folder / own for folder in near for own in names if own)]):
         if os.path.isfile(path) or os.path.isfile(f"{path}.hea"):  # noqa: PTH113 (never raises)
             yield path

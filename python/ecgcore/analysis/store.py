@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ecgcore._memory import release_freed
 from ecgcore._model import model_from_dict, model_to_dict
 from ecgcore._stored import read_document, write_document
 from ecgcore._threads import map_ahead
@@ -59,6 +60,7 @@ def save(
     start_time: datetime.time | None,
 ) -> None:
     """Write an analysis."""
+    release_freed(len(tables["beats"]))
     kept = {
         "beats": _packed(evidence.beats),
         "windows": _packed(evidence.windows),
@@ -114,7 +116,10 @@ def load(path: PathLike) -> tuple[dict[str, Any], Evidence]:
         ):
             raise ValueError("its tables and their evidence differ in length")
         _check_review(fields, evidence)
-        return fields, evidence
+    del kept
+    stored.clear()
+    release_freed(len(fields["beats"]))
+    return fields, evidence
 
 
 def _check_review(fields: dict[str, Any], evidence: Evidence) -> None:

@@ -74,6 +74,8 @@ class Review:
 
     def rows(self, table: Columns) -> Table:
         """Return a table of the detections with these rows."""
+        if not self.new.any() and all(len(own) == len(self.source) for own in table.values()):
+            return dict(table)
         return {
             name: column[self.source]
             if len(column)

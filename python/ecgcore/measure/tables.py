@@ -1,17 +1,14 @@
 """What measuring gives."""
 
-import ctypes
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from ecgcore._memory import release_freed
 from ecgcore._types import Columns, Table
 from ecgcore.measure.templates import Excerpts
 from ecgcore.quality.table import Quality
-
-_LARGE_BYTES = 2**25
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +37,5 @@ class Measurements:
 def stacked(parts: Sequence[Table]) -> Table:
     """Join tables end to end, emptying them on the way to spare memory."""
     table = {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
-    # glibc would keep what the worker threads allocated, where no large array can use it.
-    if sys.platform == "linux" and sum(column.nbytes for column in table.values()) > _LARGE_BYTES:
-        getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
+    release_freed(max(map(len, table.values()), default=0))
     return table
