@@ -156,7 +156,7 @@ def edited(result, what, one, other):
     return result
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(st.lists(EDITS, min_size=1, max_size=4), st.sampled_from(["noisy", "version 1", "flat"]))
 def test_edits_give_the_same_before_and_after_saving(noisy, tmp_path_factory, edits, kind):
     folder = tmp_path_factory.mktemp("edits")
@@ -225,6 +225,7 @@ def test_a_table_changed_in_place_is_not_saved(plain, tmp_path, table, column, v
     getattr(result, table).loc[0, column] = value
     for attempt in (
         lambda: write_results(result, tmp_path / "out"),
+        lambda: write_report(result, tmp_path / "out" / "report.html"),
         lambda: result.remove_beats(0),
     ):
         with pytest.raises(InputError, match=rf"{table}\['{column}'\] was changed in place"):

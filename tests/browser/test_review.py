@@ -55,6 +55,8 @@ def test_edits_by_key_survive_a_reload_and_a_crash(page, expect, tmp_path, monke
         saved = tmp_path / "out" / "rec.analysis.json"
         assert ecgcore.Analysis.load(saved).summary["beats_Q"] > 0
 
+        page.get_by_text("Undo all").click()
+        expect(edits).to_have_count(0)
         page.set_input_files("#files", saved)
         expect(page.locator("#analyse")).to_be_disabled()
         expect(edits).to_have_count(5)

@@ -52,8 +52,8 @@ class Basis:
             rest(measured.features, reading.beat_evidence),
             rest(measured.waves, beats),
         )
-        own = {**measured.beats, "sample": detected.copy()}
-        kept = replace(measured, beats=own, features=features, waves=waves, outlines={})
+        of_beats = {**measured.beats, "sample": detected.copy()}
+        kept = replace(measured, beats=of_beats, features=features, waves=waves, outlines={})
         return cls(kept, spare, family, models["findings"])
 
     def measurements(self, beats: pd.DataFrame, beat_evidence: Columns) -> Measurements:

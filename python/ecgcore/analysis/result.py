@@ -140,12 +140,15 @@ class Analysis:
         return self._after([edits.renaming(self.windows, rules, start, end, rhythm, self.duration)])
 
     def _after(self, further: Sequence[Edit]) -> "Analysis":
-        check_seal(vars(self)["_seal"], self._parts())
+        self._check_unchanged()
         effective = [edit for edit in further if edit.samples or edit.action == "rhythm"]
         # Only the rules can tell whether stored measurements are all that they need.
         path = self._evidence.loaded_from
         with as_damage(path, "analysis") if path else nullcontext():
             return replace(self, **after(self, effective)) if effective else replace(self)
+
+    def _check_unchanged(self) -> None:
+        check_seal(vars(self)["_seal"], self._parts())
 
     def _parts(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in (*store.TABLES, "summary", "findings")}
@@ -218,7 +221,7 @@ class Analysis:
 
         It is refused if a table was changed in place, since the rest would contradict that.
         """
-        check_seal(vars(self)["_seal"], self._parts())
+        self._check_unchanged()
         tables = {name: getattr(self, name) for name in store.TABLES}
         store.save(path, self.overview(), tables, self._evidence, self.start_time)
 

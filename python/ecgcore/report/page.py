@@ -57,6 +57,7 @@ def write_report(result: Analysis, path: PathLike, *, full_disclosure: bool = Fa
     """
     if not isinstance(result, Analysis):
         raise InputError(f"a report needs the result of analyze, not a {type(result).__name__}")
+    result._check_unchanged()
     page = report_bytes(result, full_disclosure=full_disclosure)
     with atomic_write(path, binary=True) as file:
         file.write(page)

@@ -106,6 +106,7 @@ def _state() -> Response:
         shown = {
             "shown_notes": [session.worded(note) for note in notes],
             "made": [describe_edit(edit) for edit in analysis.edits],
+            "can_undo": bool(journal.done),
             "has_signal": analysis.record is not None,
             "revision": scene.revision,
         }

@@ -64,7 +64,7 @@ def cards(scene: Scene) -> list[Card]:
                 first_labels.get(family["family"], family["label"]),
                 LABELS[family["label"]].colour,
                 family["count"],
-                ("set apart, " * family["apart"]) + ("✓" if sure else chance(family["confidence"])),
+                ("apart, " * family["apart"]) + ("✓" if sure else chance(family["confidence"])),
                 _path([scene.signal.beats(lead, marks) for lead in leads], *scale),
                 _path(list(template.T[:, None]), *scale),
             )

@@ -54,6 +54,11 @@ class Journal:
             self._replay(self.done[:-1], [self.done[-1], *self.undone])
             self._write()
 
+    def undo_all(self) -> None:
+        """Go back to the analysis as it was opened. Each edit can still be redone."""
+        self._replay([], self.done + self.undone)
+        self._write()
+
     def redo(self) -> None:
         """Make the last edit that was taken back again, if there is one."""
         if self.undone:

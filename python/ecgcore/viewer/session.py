@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from ecgcore._errors import InputError, one_line
+from ecgcore._memory import release_freed
 from ecgcore._model import Model
 from ecgcore.analysis.origin import origin_of
 from ecgcore.analysis.pipeline import analyze
@@ -121,9 +122,10 @@ class Session:
     def edit(self, scene: Scene, form: Mapping[str, str]) -> None:
         """Make, undo or redo an edit."""
         journal = scene.journal
-        moves = {"undo": journal.undo, "redo": journal.redo}
+        moves = {"undo": journal.undo, "redo": journal.redo, "reset": journal.undo_all}
         moves.get(form["action"], lambda: journal.edit(partial(corrected, form=form)))()
         self.scene = replace(scene, version=scene.version + 1)
+        release_freed(len(journal.analysis.beats))
 
     def worded(self, message: str) -> str:
         """Name uploads as the user knows them, and the page's controls instead of options."""

@@ -25,7 +25,7 @@ export function formOfEdit({ edit: action, ...given }, selected, pointerTime) {
     const stretch = $("stretch");
     return stretch ? { ...Object.fromEntries(new FormData(stretch)), ...form } : "Select a window or an episode first";
   }
-  if (action === "undo" || action === "redo") return form;
+  if (["undo", "redo", "reset"].includes(action)) return form;
   const isBeats = ["beat", "family"].includes(selected?.kind);
   return isBeats ? { ...form, [selected.kind]: selected.index } : "Select a beat or a family first";
 }
