@@ -1,8 +1,10 @@
 #include <pybind11/stl.h>
 
 #include "arrays.hpp"
+#include "rhythm/atrial_waves.hpp"
 #include "rhythm/beat_strips.hpp"
 #include "rhythm/intervals.hpp"
+#include "rhythm/smoother.hpp"
 #include "rhythm/strips.hpp"
 #include "rhythm/waveform.hpp"
 
@@ -63,6 +65,46 @@ Array<double> describe_waveforms(const Array<float>& strips) {
     }
   }
   return table;
+}
+
+Array<double> describe_atrial_waves(const Array<double>& signal, double fs, const Positions& starts,
+                                    py::ssize_t count, const Positions& beats) {
+  require_rate(fs);
+  const blocks::Block lead = block_at(signal, 0);
+  const std::vector<std::int64_t> firsts = ordered(starts, 0, lead.end);
+  const std::vector<std::int64_t> marks = ordered(beats, 0, lead.end);
+  require(count >= 200 && count <= 10'000, "a strip must last from 2 to 100 s");
+  const auto length = static_cast<std::size_t>(count);
+  Array<double> table(
+      {starts.size(), static_cast<py::ssize_t>(rhythm::atrial_feature_names.size())});
+  without_gil([&, row = table.mutable_data()]() mutable {
+    rhythm::StripCutter cutter(lead.values, lead.end, fs, rhythm::gentle);
+    rhythm::AtrialMeter meter(length);
+    std::vector<float> strip(length);
+    std::vector<int> places;
+    for (const std::int64_t first : firsts) {
+      cutter.cut(first, length, strip.data());
+      places.clear();
+      for (auto mark = std::lower_bound(marks.begin(), marks.end(), first); mark != marks.end();
+           ++mark) {
+        const double place = static_cast<double>(*mark - first) * rhythm::strip_rate_hz / fs + 0.5;
+        if (place >= static_cast<double>(count)) break;
+        places.push_back(static_cast<int>(place));
+      }
+      const auto features = meter.describe(strip.data(), places);
+      row = std::copy(features.begin(), features.end(), row);
+    }
+  });
+  return table;
+}
+
+Array<double> neighbours_odds(const Array<double>& odds, double change) {
+  require_dimensions(odds, 1, "odds");
+  require(change > 0 && change <= 0.5, "change must be over 0 and at most 0.5");
+  Array<double> added(odds.size());
+  rhythm::neighbours_odds(odds.data(), static_cast<std::size_t>(odds.size()), change,
+                          added.mutable_data());
+  return added;
 }
 
 py::tuple compare_beats(const Array<double>& signal, double fs, const Positions& beats) {
@@ -137,6 +179,9 @@ void bind_rhythm(py::module_ module) {
              py::arg("count"));
   module.attr("waveform_feature_names") = rhythm::waveform_feature_names;
   module.def("describe_waveforms", &describe_waveforms, py::arg("strips"));
+  module.attr("atrial_feature_names") = rhythm::atrial_feature_names;
+  module.def("describe_atrial_waves", &describe_atrial_waves);
+  module.def("neighbours_odds", &neighbours_odds);
   module.def("compare_beats", &compare_beats);
   module.def("describe_atria", &describe_atria);
   module.def("p_coherence", &p_coherence);

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from ecgcore._errors import InputError
     from ecgcore._model import Model
     from ecgcore._simulate import simulate
+    from ecgcore.analysis.intervals import analyze_intervals
     from ecgcore.analysis.pipeline import analyze
     from ecgcore.analysis.result import Analysis
     from ecgcore.analysis.stream import stream_beats
@@ -32,6 +33,7 @@ __all__ = [
     "Record",
     "analyze",
     "analyze_files",
+    "analyze_intervals",
     "detect_qrs",
     "evaluation",
     "features",
@@ -63,6 +65,7 @@ __getattr__, __dir__ = lazy_exports(
         "Record": "io",
         "analyze": "analysis.pipeline",
         "analyze_files": "batch.run",
+        "analyze_intervals": "analysis.intervals",
         "detect_qrs": "signal.qrs",
         "read": "io",
         "simulate": "_simulate",

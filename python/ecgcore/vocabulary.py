@@ -78,6 +78,7 @@ KINDS = {
         Kind("asystole", "Asystole", "#1b2230", _ALARM, "(ASYS"),
         Kind("pause", "Pause", "#475467", _URGENT),
         Kind("af", "Atrial fibrillation", "#8148d1", _URGENT, "(AFIB", "AF"),
+        Kind("flutter", "Atrial flutter", "#b05fc4", _URGENT, "(AFL"),
         Kind("svt", "Supraventricular tachycardia", "#2463d6", _URGENT, "(SVTA", "SVT", "S"),
         Kind("v_run", "Ventricular run", "#e2553f", _EVENT, "", "ventricular run", "V"),
         Kind("s_run", "Supraventricular run", "#4f8bea", _EVENT, "", "supraventricular run", "S"),

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ecgcore.interpret.overruling import window_stretches
 from ecgcore.interpret.timeline import Timeline
 from ecgcore.quality.table import Quality
 
@@ -27,7 +28,9 @@ def timeline_of(windows, gap_s=(0, 0), doubtful_s=(0, 0)):
     trust = np.ones((1, 10 * len(windows)), np.float32)
     trust[0, slice(*doubtful_s)] = 0.2
     faults = [{"gap": gaps.round().astype(int)}]
-    return Timeline.of(Quality(FS, FS * trust.size, ("II",), trust, faults), windows)
+    return Timeline.of(
+        Quality(FS, FS * trust.size, ("II",), trust, faults), window_stretches(windows)
+    )
 
 
 def episodes_of(*rows):

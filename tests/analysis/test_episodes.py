@@ -1,12 +1,13 @@
 import pytest
 
 from ecgcore.interpret.episodes import find_episodes
+from ecgcore.interpret.overruling import window_stretches
 from tests.analysis.tables import beats_of, timeline_of, windows_of
 
 
 def episodes(beats, rhythms=("sinus", "sinus"), gap_s=(0, 0)):
     windows = windows_of(*rhythms)
-    found = find_episodes(beats, windows, timeline_of(windows, gap_s)).round(2)
+    found = find_episodes(beats, window_stretches(windows), timeline_of(windows, gap_s)).round(2)
     return [tuple(row) for row in found.itertuples(index=False) if row.kind != "sinus"]
 
 

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 from ecgcore.interpret.episodes import find_episodes
+from ecgcore.interpret.overruling import window_stretches
 from ecgcore.interpret.summary import summarise
 from tests.analysis.tables import beats_of, timeline_of, windows_of
 
 
 def summary(beats, windows, gap_s=(0, 0)):
     timeline = timeline_of(windows, gap_s)
-    episodes = find_episodes(beats, windows, timeline)
+    episodes = find_episodes(beats, window_stretches(windows), timeline)
     return summarise(beats, windows, episodes, timeline, 10.0 * len(windows))
 
 
@@ -45,6 +46,8 @@ def test_an_interval_across_a_doubtful_stretch_is_no_pause_and_no_part_of_a_rate
     beats, windows = beats_of("N" * 12, [0.8] * 5 + [2.4] + [0.8] * 5), windows_of("sinus", "sinus")
     for doubtful_s, pause_s, rate in [((0, 0), 2.4, 63.46), ((5, 6), None, 75)]:
         timeline = timeline_of(windows, doubtful_s=doubtful_s)
-        summary = summarise(beats, windows, find_episodes(beats, windows, timeline), timeline, 20)
+        summary = summarise(
+            beats, windows, find_episodes(beats, window_stretches(windows), timeline), timeline, 20
+        )
         assert (summary["longest_pause_s"], summary["heart_rate_mean"]) == (pause_s, rate)
     assert summary["sdnn_ms"] == 0

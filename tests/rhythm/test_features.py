@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,7 +6,6 @@ from hypothesis.extra.numpy import arrays
 
 from ecgcore import _core, analyze
 from ecgcore.features.waveform import waveform_features
-from ecgcore.recipes.rhythm.additive import fit_additive
 
 ORIGIN = np.array([0])
 
@@ -43,7 +41,7 @@ def test_missing_and_flat_stretches_are_counted():
     signal = np.random.default_rng(0).normal(size=1000)
     signal[:100], signal[300:600], signal[700:800] = np.nan, 1.0, 2.0
     features = analyze(signal, 100)._evidence.windows
-    assert (*features["missing_share"], *features["flat_share"]) == (0.1, 0.3)
+    assert features["lost_share"] == pytest.approx([0.4])
 
 
 def test_bigeminy_is_irregular_but_predictable():
@@ -68,15 +66,3 @@ def test_the_core_refuses_spans_and_strips_that_it_cannot_read():
         _core.rhythm.describe_waveforms(np.zeros((1, 199), np.float32))
     with pytest.raises(ValueError, match="cut_strips"):
         _core.rhythm.describe_waveforms(np.full((1, 200), np.nan, np.float32))
-
-
-def test_additive_rules_recover_known_odds():
-    rng = np.random.default_rng(0)
-    inputs = pd.DataFrame(rng.uniform(-1, 1, (20_000, 2)), columns=["a", "b"])
-    odds = (2 * inputs["a"] + 3 * inputs["b"].abs() - 1).to_numpy()
-    present = rng.logistic(size=len(odds)) < odds
-    system = fit_additive(inputs, present, np.ones(len(odds)), ("no", "yes"))
-    inside = (inputs.abs() < 0.95).all(axis=1).to_numpy()
-    np.testing.assert_allclose(
-        np.diff(system.evaluate(inputs[inside]))[:, 0], odds[inside], atol=0.2
-    )

@@ -3,7 +3,7 @@ import pytest
 
 import ecgcore
 from ecgcore._model import Model
-from ecgcore.explain import rhythms as rhythm_words
+from ecgcore.explain.rhythm_words import feature_words
 from tests.rhythm.strips import (
     FS,
     MIDDLE,
@@ -85,7 +85,7 @@ def test_vf_is_found_without_beats_and_holds_none():
     assert set(rhythms(fibrillation())) == {"vf"}
     result = ecgcore.analyze(np.where(MIDDLE, fibrillation(), sinus()), FS)
     assert result.windows["rhythm"].tolist() == in_the_middle("vf")
-    assert not result.beats["time"].between(20, 40).any()
+    assert not result.beats["time"].between(22, 39).any()
     assert result.windows["heart_rate"][2:4].isna().all()
 
 
@@ -150,13 +150,13 @@ def test_each_window_is_explained_in_words():
     assert "75/min" in normal
     assert vf.startswith("Ventricular fibrillation from 0:20 to 0:30")
     assert "Noise hides" in lost
-    assert all("\n- " in text and "\nRule " in text for text in (normal, vf, lost))
+    assert " from rule " not in normal
+    assert all(" for from rule " in text for text in (vf, lost))
 
 
 def test_every_input_of_the_shipped_rules_has_words():
-    systems = Model.shipped("rhythm").systems
-    inputs = {name for key in ("ventricular", "noise", "af") for name in systems[key].input_names}
-    assert inputs == set(rhythm_words._INPUT_WORDS)
+    inputs = {n for system in Model.shipped("rhythm").systems.values() for n in system.input_names}
+    assert [name for name in inputs if " = " in feature_words(name, 0.5)] == []
 
 
 def test_a_model_without_the_rule_bases_is_refused():

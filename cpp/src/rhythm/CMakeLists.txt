@@ -1,1 +1,1 @@
-target_sources(ecgcore_host PRIVATE beat_strips.cpp intervals.cpp strips.cpp waveform.cpp)
+target_sources(ecgcore_host PRIVATE atrial_waves.cpp beat_strips.cpp intervals.cpp strips.cpp waveform.cpp)

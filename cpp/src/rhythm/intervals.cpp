@@ -23,11 +23,11 @@ double quantile(const Values& sorted, double share) {
   return sorted[below] + (position - static_cast<double>(below)) * (sorted[above] - sorted[below]);
 }
 
-Values sorted_steps(const Values& logs) {
+Values sorted_steps(const Values& logs, std::size_t lag) {
   Values steps;
   steps.reserve(logs.size());
-  for (std::size_t i = 1; i < logs.size(); ++i) {
-    const double step = std::abs(logs[i] - logs[i - 1]);
+  for (std::size_t i = lag; i < logs.size(); ++i) {
+    const double step = std::abs(logs[i] - logs[i - lag]);
     if (!std::isnan(step)) steps.push_back(step);
   }
   std::sort(steps.begin(), steps.end());
@@ -62,6 +62,22 @@ double steady_run_share(const Values& logs) {
   return (steady + 0.5) / (runs + 1);
 }
 
+// The usual change from two or three intervals before, which is small in bigeminy and trigeminy.
+double pattern_step(const Values& logs) {
+  return std::min(quantile(sorted_steps(logs, 2), 0.5), quantile(sorted_steps(logs, 3), 0.5));
+}
+
+// The share of all pairs of intervals that are the same. Ectopic beats leave a few tight clusters.
+double clustering(const Values& sorted) {
+  std::size_t pairs = 0;
+  for (std::size_t i = 0, first = 0; i < sorted.size(); ++i) {
+    while (sorted[i] - sorted[first] >= tolerance) ++first;
+    pairs += i - first;
+  }
+  const auto count = static_cast<double>(sorted.size());
+  return (static_cast<double>(pairs) + 1) / (count * (count - 1) / 2 + 1);
+}
+
 double serial_correlation(const Values& logs, double centre) {
   double product = 0;
   double power = 1e-4;
@@ -88,7 +104,7 @@ IntervalFeatures describe_intervals(const double* intervals, std::size_t count) 
   }
   std::sort(sorted.begin(), sorted.end());
   const double median = quantile(sorted, 0.5);
-  const Values steps = sorted_steps(logs);
+  const Values steps = sorted_steps(logs, 1);
   const auto steady = std::lower_bound(steps.begin(), steps.end(), tolerance) - steps.begin();
   const double high = quantile(sorted, 0.9);
   const double low = quantile(sorted, 0.1);
@@ -105,7 +121,11 @@ IntervalFeatures describe_intervals(const double* intervals, std::size_t count) 
           (high + low - 2 * median) / (high - low + tolerance),
 
           steady_run_share(logs),
-          static_cast<double>(sorted.size())};
+          static_cast<double>(sorted.size()),
+
+          quantile(steps, 0.25),
+          pattern_step(logs),
+          clustering(sorted)};
 }
 
 }  // namespace ecgcore::rhythm

@@ -12,9 +12,6 @@ namespace ecgcore::rhythm {
 namespace {
 
 constexpr double pi = 3.14159265358979323846;
-// A Hamming-windowed sinc of this length passes 18 Hz and takes 50 dB off 50 and 60 Hz.
-constexpr double cutoff_hz = 32.0;
-constexpr double kernel_s = 0.11;
 // The kernel is tabulated at this many positions between two input samples.
 constexpr std::size_t phases = 32;
 
@@ -62,10 +59,10 @@ Range finite_range(const double* values, std::int64_t count) {
 
 }  // namespace
 
-StripCutter::StripCutter(const double* signal, std::int64_t length, double fs)
+StripCutter::StripCutter(const double* signal, std::int64_t length, double fs, LowPass filter)
     : signal_(signal), length_(length), fs_(fs), step_(fs / strip_rate_hz) {
-  const double half_width = std::max(kernel_s * fs / 2, 4.0);
-  const double band = 2 * std::min(cutoff_hz / fs, 0.45);
+  const double half_width = std::max(filter.length_s * fs, filter.least_samples) / 2;
+  const double band = 2 * std::min(filter.cutoff_hz / fs, 0.45);
   taps_ = lanes * static_cast<std::size_t>(std::ceil(2 * half_width / lanes));
   kernels_.resize(phases * taps_);
   for (std::size_t phase = 0; phase < phases; ++phase) {

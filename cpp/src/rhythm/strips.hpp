@@ -9,10 +9,19 @@ namespace ecgcore::rhythm {
 
 inline constexpr double strip_rate_hz = 100.0;
 
+// A Hamming-windowed sinc.
+struct LowPass {
+  double cutoff_hz, length_s, least_samples;
+};
+// Passes 18 Hz and takes 50 dB off 50 and 60 Hz.
+inline constexpr LowPass sharp{32.0, 0.11, 8};
+// Little more than the window, and much quicker: half the power at 16 Hz, and 40 dB off the hum.
+inline constexpr LowPass gentle{1.0, 0.042, 4};
+
 // Cuts strips out of a signal that it does not own, low-passing away hum on the way.
 class StripCutter {
  public:
-  StripCutter(const double* signal, std::int64_t length, double fs);
+  StripCutter(const double* signal, std::int64_t length, double fs, LowPass filter = sharp);
 
   // Writes `count` values from sample `start` on, and returns the size of their unit in the
   // signal's: half the stretch's range, or 0 if it is flat or missing. Gaps are bridged by straight

@@ -1,6 +1,7 @@
 from ecgcore._types import Bools, Floats, Floats32, Ints
 
 strip_rate_hz: float
+atrial_feature_names: list[str]
 interval_feature_names: list[str]
 waveform_feature_names: list[str]
 
@@ -9,8 +10,12 @@ def cut_strips(signal: Floats, fs: float, starts: Ints, count: int) -> tuple[Flo
 def describe_atria(
     signal: Floats, fs: float, beats: Ints, qrs_onsets: Ints, p_peaks: Ints, /
 ) -> tuple[Floats32, Floats, Bools]: ...
+def describe_atrial_waves(
+    signal: Floats, fs: float, starts: Ints, count: int, beats: Ints, /
+) -> Floats: ...
 def describe_intervals(intervals: Floats, starts: Ints, stops: Ints) -> Floats: ...
 def describe_waveforms(strips: Floats32) -> Floats: ...
+def neighbours_odds(odds: Floats, change: float, /) -> Floats: ...
 def p_coherence(
     strips: Floats32, weights: Floats, starts: Ints, stops: Ints, of_slopes: bool, /
 ) -> Floats: ...

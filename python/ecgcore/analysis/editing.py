@@ -15,7 +15,7 @@ from ecgcore.explain.edits import WITHOUT_MEASUREMENTS
 from ecgcore.explain.findings import explain_finding
 from ecgcore.interpret.af import assess_af
 from ecgcore.interpret.edits import Edit, Review
-from ecgcore.interpret.overruling import af_chances, overrule, rated_again
+from ecgcore.interpret.overruling import af_chances, overrule, rated_again, window_stretches
 from ecgcore.interpret.reading import Reading, interpret
 from ecgcore.interpret.summary import summarise
 from ecgcore.interpret.timeline import Timeline
@@ -125,7 +125,9 @@ def _from_tables(result: _Result, evidence: Evidence, edits: Sequence[Edit]) -> 
     beats = review.amended(beats.astype({"label": str}))
 
     windows = result.windows.assign(rhythm=rules.rhythms, confidence=rules.window_confidence)
-    windows, episodes, timeline = overrule(beats, windows, result._timeline, stretches)
+    windows, episodes, timeline = overrule(
+        beats, windows, window_stretches(windows), result._timeline, stretches
+    )
     changed = np.setxor1d(old["time"], beats["time"])
     rows = windows["start"].searchsorted(changed, "right") - 1
     windows = rated_again(windows, np.isin(np.arange(len(windows)), rows), beats, timeline)

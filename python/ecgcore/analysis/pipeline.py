@@ -18,14 +18,18 @@ from ecgcore.analysis.source import Source, as_record
 from ecgcore.explain.findings import swapped_arms
 from ecgcore.explain.notes import given_beats, mended_faults, racing_heart, wrong_rate
 from ecgcore.interpret.context import SOURCES
+from ecgcore.interpret.judging import beat_features_read, reads_waveforms
 from ecgcore.interpret.labels import features_read
 from ecgcore.interpret.reading import Reading, interpret
 from ecgcore.io import Record
+from ecgcore.io.intervals import HOW_TO_READ, could_be_intervals
 from ecgcore.io.samples import samples_of
 from ecgcore.measure.rate_check import doubt_rate, racing_rate
 from ecgcore.measure.recording import measure
 from ecgcore.measure.tables import Measurements
 from ecgcore.signal.checks import as_beats
+
+_PROBED_SAMPLES = 10_000
 
 
 def analyze(
@@ -79,6 +83,9 @@ def analyze(
     notes = [*record.notes, *mended_faults(measured.quality)]
     if beats is not None:
         notes += given_beats(np.asarray(beats), len(samples))
+    unread = reading.summary["analysable_s"] < record.duration / 2
+    if unread and len(record.leads) == 1 and could_be_intervals(samples[:_PROBED_SAMPLES]):
+        notes.append(f"If these values are RR intervals, analyse them with {HOW_TO_READ}.")
     if fs is not None and (doubt := doubt_rate(samples, record.fs)):
         notes.append(wrong_rate(record.fs, doubt))
         warnings.warn(notes[-1], stacklevel=2)
@@ -120,7 +127,8 @@ def read_record(
 def _read(
     record: Record, beats: Ints | None, models: Mapping[str, Model]
 ) -> tuple[Measurements, Reading]:
-    wanted = features_read(models["beats"]) | set(SOURCES)
-    measured = measure(record, beats, rules=models["quality"], features=wanted)
+    wanted = features_read(models["beats"]) | set(SOURCES) | beat_features_read(models["rhythm"])
+    whole = reads_waveforms(models["rhythm"])
+    measured = measure(record, beats, rules=models["quality"], features=wanted, whole_windows=whole)
     shorten_measurements(measured)
     return measured, interpret(measured, models)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ecgcore._errors import printable
 from ecgcore.explain.wording import lead_words, span
+from ecgcore.measure.intervals import FS_HZ, LEAD
 from ecgcore.vocabulary import FINDINGS, KINDS, LABELS, Urgency, kinds_of
 
 _SHORT_KINDS = {name: kind.short for name, kind in KINDS.items() if kind.short}
@@ -13,6 +14,10 @@ _SHORT_KINDS = {name: kind.short for name, kind in KINDS.items() if kind.short}
 
 def heading(overview: dict[str, Any]) -> str:
     """Name the recording, its lead, length and rate."""
+    if (overview["lead"], overview["fs"]) == (LEAD, FS_HZ):
+        return printable(
+            f"{overview['name'] or 'Heart'}: {span(overview['duration'])} of RR intervals"
+        )
     facts = [lead_words(overview["lead"])] if overview["lead"] else []
     facts += [f"{span(overview['duration'])} at {overview['fs']:g} Hz"]
     facts += [] if overview["calibrated"] else ["uncalibrated"]

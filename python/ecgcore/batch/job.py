@@ -10,6 +10,7 @@ from ecgcore._errors import EXPECTED_ERRORS, one_line
 from ecgcore._files import atomic_write
 from ecgcore._model import Model
 from ecgcore._threads import in_background
+from ecgcore.analysis.intervals import analyze_intervals
 from ecgcore.analysis.pipeline import analyze
 from ecgcore.analysis.result import Analysis
 from ecgcore.batch.folder import REPORT_ENDING, withdraw_receipt, write_receipt
@@ -26,6 +27,7 @@ class Settings:
     output: Path | None = None
     report: bool = True
     full_disclosure: bool = False
+    intervals: bool = False
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,11 @@ def work(job: Job, settings: Settings) -> Outcome:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            result = analyze(path, settings.fs, settings.lead, model=settings.model)
+            result = (
+                analyze_intervals(path, column=settings.lead, model=settings.model)
+                if settings.intervals
+                else analyze(path, settings.fs, settings.lead, model=settings.model)
+            )
         doubts = [note for note in result.notes if any(str(w.message) == note for w in caught)]
         others = [note for note in result.notes if note not in doubts]
         outcome = Outcome(result.overview(), repr(replace(result, notes=others)), doubts)

@@ -89,12 +89,15 @@ def settings_of(
     output: PathLike | None,
     report: bool,
     full_disclosure: bool = False,
+    intervals: bool = False,
 ) -> Settings:
     """Check the options once, so that a wrong one does not fail every file in turn."""
     if full_disclosure and (output is None or not report):
         raise InputError(
             "full disclosure is part of the report; give an output folder, and keep the report"
         )
+    if intervals and (fs is not None or full_disclosure):
+        raise InputError("RR intervals have no signal; leave out --fs and --full-disclosure")
     return Settings(
         None if fs is None else as_rate(fs),
         lead,
@@ -102,6 +105,7 @@ def settings_of(
         None if output is None else Path(output).expanduser(),
         report,
         full_disclosure,
+        intervals,
     )
 
 
@@ -149,7 +153,7 @@ class Batch:
         parts = [parts_of(file) for file in files]
         folder = OutputFolder(output, (part for some in parts for part in some))
         model = settings.model and model_to_dict(settings.model)
-        extras = ["full disclosure"] * settings.full_disclosure
+        extras = ["full disclosure"] * settings.full_disclosure + ["intervals"] * settings.intervals
         options = _digest([__version__, settings.fs, settings.lead, model, *extras])
         for file, its_parts in zip(files, parts, strict=True):
             source = identity(file)

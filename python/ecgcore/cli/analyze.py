@@ -33,6 +33,7 @@ _CONNECT_TIMEOUT_S = 10
 @click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
 @click.option("--fs", type=float, metavar="HZ", help="Sampling rate, if the files give none.")
 @click.option("--lead", metavar="NAME", help="Lead or column, by name or by its place from 1.")
+@click.option("--intervals", is_flag=True, help="The files hold RR intervals, not an ECG.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object for each file.")
 @click.option(
     "-o",
@@ -55,6 +56,7 @@ def command(
     files: tuple[Path, ...],
     fs: float | None,
     lead: str | None,
+    intervals: bool,
     as_json: bool,
     output: Path | None,
     no_report: bool,
@@ -71,7 +73,9 @@ def command(
     from ecgcore.batch.folder import REPORT_ENDING, SUMMARY_NAME
     from ecgcore.batch.run import Batch, settings_of
 
-    batch = Batch(files, settings_of(fs, lead, model, output, not no_report, full_disclosure))
+    batch = Batch(
+        files, settings_of(fs, lead, model, output, not no_report, full_disclosure, intervals)
+    )
     several = len(batch.jobs) > 1
     if several and batch.resumed:
         _tell(f"{batch.resumed:,} of {len(batch.jobs):,} files were already done.")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -92,13 +93,7 @@ def load_database(
 
 def load_annotated(path: Path, record: Record | None = None) -> Annotated:
     """Read the `.atr` annotations of a record named without a suffix, and it too unless given."""
-    import wfdb
-
-    record = record or read(f"{path}.hea")
-    try:
-        marks = wfdb.rdann(str(path), "atr")
-    except Exception as error:  # wfdb lets any error out of a damaged file
-        raise InputError(f"{path}.atr is missing or damaged ({error}); copy it again") from error
+    record, marks = record or read(f"{path}.hea"), read_marks(path, "atr")
     length = len(samples_of(record))
     scale = annotation_scale(Path(f"{path}.hea"), record.lead, _resolution(Path(f"{path}.atr")))
     samples = np.round(scale * np.asarray(marks.sample)).astype(np.int64)
@@ -112,9 +107,21 @@ def load_annotated(path: Path, record: Record | None = None) -> Annotated:
         patient=_PATIENT_OF_RECORD.get(key, key),
         beats=samples[is_beat],
         symbols=symbols[is_beat],
-        rhythms=_rhythm_stretches(samples, marks.aux_note, length),
+        rhythms=rhythm_stretches(samples, marks.aux_note, length),
         vf=vf,
     )
+
+
+def read_marks(path: Path, suffix: str) -> Any:
+    """Return wfdb's annotations of a record that is named without a suffix."""
+    import wfdb
+
+    try:
+        return wfdb.rdann(str(path), suffix)
+    except Exception as error:  # wfdb lets any error out of a damaged file
+        raise InputError(
+            f"{path}.{suffix} is missing or damaged ({error}); copy it again"
+        ) from error
 
 
 def _resolution(file: Path) -> float | None:
@@ -140,7 +147,8 @@ def _vf_stretches(samples: Ints, symbols: Strings, length: int) -> list[tuple[in
     return stretches
 
 
-def _rhythm_stretches(samples: Ints, notes: list[str], length: int) -> list[tuple[int, int, str]]:
+def rhythm_stretches(samples: Ints, notes: list[str], length: int) -> list[tuple[int, int, str]]:
+    """Return the start, end and name of each rhythm that the notes mark."""
     changes = [
         (int(sample), note[1:].rstrip("\0 "))
         for sample, note in zip(samples, notes, strict=True)

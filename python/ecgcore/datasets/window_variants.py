@@ -8,17 +8,18 @@ from numpy.random import Generator
 
 from ecgcore._simulate import simulate
 from ecgcore._types import Floats
-from ecgcore.datasets.windows import Example
+from ecgcore.datasets.windows import ALTERED, Example
+from ecgcore.io import Record
 
 _NOISE_FS = 250.0
 _NOISE_S = 30.0
 _EXCERPT_S = 60.0
 
 
-def variants(example: Example, noise: Sequence[Example], rng: Generator) -> Iterator[Example]:
-    """Yield altered excerpts of a long lead: faster or slower, noisy, interrupted and short."""
+def variants(example: Example, noise: Sequence[Record], rng: Generator) -> Iterator[Example]:
+    """Yield altered excerpts of a recording: faster or slower, noisy, interrupted and short."""
     ventricular = [(a, b) for a, b, name in example.rhythms if name in ("vf", "vt")]
-    sustained = [(a, b) for a, b in ventricular if b - a > 20 * example.fs]
+    sustained = [(a, b) for a, b in ventricular if b - a > 20 * example.record.fs]
     if sustained:
         part = example.excerpt(*max(sustained, key=lambda stretch: stretch[1] - stretch[0]))
         for speed in (0.85, 1.15):
@@ -48,8 +49,8 @@ def synthetic_noise(count: int, rng: Generator) -> Iterator[Example]:
     for index in range(count):
         seconds = rng.uniform(2, 8) if index % 5 == 4 else _NOISE_S
         signal = _noise(round(seconds * _NOISE_FS), _NOISE_FS, rng)
-        example = Example.of_one_rhythm(signal, _NOISE_FS, "synthetic", str(index), "noise")
-        yield replace(example, altered=True)
+        record = Record({"noise": signal}, _NOISE_FS, "noise")
+        yield Example.of_one_rhythm(record, "synthetic", str(index), "noise")
 
 
 def simulated_sinus(count: int, rng: Generator) -> Iterator[Example]:
@@ -63,44 +64,67 @@ def simulated_sinus(count: int, rng: Generator) -> Iterator[Example]:
             noise=rng.choice([0, 0.01, 0.02, 0.05]),
             seed=1000 + index,
         )
-        example = Example.of_one_rhythm(
-            recording.signal, recording.fs, "simulated", str(index), "sinus"
-        )
-        yield replace(example, beats=recording.beats, altered=True)
+        example = Example.of_one_rhythm(recording.record, "simulated", str(index), "sinus")
+        yield replace(example, beats=recording.beats, classes=recording.labels, form=ALTERED)
+
+
+def simulated_vf(count: int, rng: Generator) -> Iterator[Example]:
+    """Yield sinus rhythm that breaks into clean, wandering waves. Recorded VF is seldom clean."""
+    for index in range(count):
+        sinus = simulate(_NOISE_S, _NOISE_FS, heart_rate=rng.uniform(50, 120), seed=2000 + index)
+        time, knots = np.arange(len(sinus.signal)) / _NOISE_FS, np.arange(0, _NOISE_S + 1, 0.3)
+        hz = np.interp(time, knots, rng.uniform(3.5, 7) * rng.normal(1, 0.15, len(knots)))
+        size = np.interp(time, knots, rng.uniform(0.3, 1, len(knots))) * rng.uniform(0.25, 1.2)
+        waves = size * np.sin(2 * np.pi * np.cumsum(hz) / _NOISE_FS)
+        waves += rng.normal(0, rng.uniform(0.005, 0.03), len(time))
+        onset = round(rng.choice([0, 10, 15, 25]) * _NOISE_FS)
+        signal = np.append(sinus.signal[:onset], waves[onset:])
+        rhythms = [(0, onset, "sinus"), (onset, len(signal), "vf")]
+        record, name = Record({"ECG": signal}, _NOISE_FS, "ECG"), f"vf {index}"
+        yield Example(record, "simulated", f"simulated/{name}", name, rhythms, form=ALTERED)
 
 
 def _excerpt(example: Example, seconds: float, rng: Generator) -> Example:
-    size = min(round(seconds * example.fs), len(example.signal))
-    start = int(rng.integers(len(example.signal) - size + 1))
+    length = len(example.record.signal)
+    size = min(round(seconds * example.record.fs), length)
+    start = int(rng.integers(length - size + 1))
     return example.excerpt(start, start + size)
 
 
 def _at_speed(example: Example, speed: float) -> Example:
-    return replace(example, fs=example.fs * speed)
+    return example.with_leads(example.record.leads.values(), example.record.fs * speed)
 
 
 def _interrupted(example: Example, rng: Generator) -> Example:
-    signal, size = example.signal.copy(), round(rng.uniform(0.5, 4) * example.fs)
-    present = np.ones(len(signal), dtype=bool)
-    for start in range(round(rng.uniform(0, 5) * example.fs), len(signal), round(10 * example.fs)):
-        signal[start : start + size] = rng.choice([np.nan, signal[start]])
+    fs, signals = example.record.fs, np.array(list(example.record.leads.values()))
+    size, present = round(rng.uniform(0.5, 4) * fs), np.ones(signals.shape[1], dtype=bool)
+    for start in range(round(rng.uniform(0, 5) * fs), len(present), round(10 * fs)):
+        signals[:, start : start + size] = signals[:, start, None] * rng.choice([np.nan, 1])
         present[start : start + size] = False
-    beats = None if example.beats is None else example.beats[present[example.beats]]
-    return replace(example, signal=signal, beats=beats)
+    example = example.with_leads(signals)
+    if example.beats is None or example.classes is None:
+        return example
+    kept = present[example.beats]
+    return replace(example, beats=example.beats[kept], classes=example.classes[kept])
 
 
 def _with_noise(
-    example: Example, noise: Sequence[Example], snr_db: float, rng: Generator
+    example: Example, noise: Sequence[Record], snr_db: float, rng: Generator
 ) -> Example:
-    length = len(example.signal)
-    if rng.random() < 0.3:
-        added = _noise(length, example.fs, rng)
-    else:
-        source = noise[int(rng.integers(len(noise)))]
-        positions = np.arange(length) * source.fs / example.fs + rng.integers(len(source.signal))
-        added = source.signal[positions.astype(np.int64) % len(source.signal)]
-    gain = _swing(example.signal, example.fs) / _swing(added, example.fs) / 10 ** (snr_db / 20)
-    return replace(example, signal=example.signal + gain * added)
+    fs, length = example.record.fs, len(example.record.signal)
+
+    def spoilt(signal: Floats) -> Floats:
+        if rng.random() < 0.3:
+            added = _noise(length, fs, rng)
+        else:
+            source = noise[int(rng.integers(len(noise)))]
+            positions = np.arange(length) * source.fs / fs + rng.integers(len(source.signal))
+            added = source.signal[positions.astype(np.int64) % len(source.signal)]
+        return np.asarray(
+            signal + _swing(signal, fs) / _swing(added, fs) / 10 ** (snr_db / 20) * added
+        )
+
+    return example.with_leads(map(spoilt, example.record.leads.values()))
 
 
 def _swing(signal: Floats, fs: float) -> float:

@@ -1,17 +1,18 @@
-"""Leads with reference rhythms, from which labelled windows are cut."""
+"""Recordings with reference rhythms, from which labelled windows and seconds are cut."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ecgcore._types import Floats, Ints, PathLike
-from ecgcore.datasets.annotated import Annotated, database_folder, load_database
-from ecgcore.datasets.challenge2017 import DATABASE as CHALLENGE
-from ecgcore.datasets.challenge2017 import load_challenge
-from ecgcore.io import read
-from ecgcore.signal.gaps import runs_of
+from ecgcore._types import Floats, Ints, PathLike, Strings, Table
+from ecgcore.datasets import challenge2015, challenge2017
+from ecgcore.datasets.annotated import Annotated, database_folder, load_annotated, load_database
+from ecgcore.datasets.resting import list_resting
+from ecgcore.io import Record, read
+from ecgcore.signal.gaps import count_inside, merge, runs_of
 
 Stretch = tuple[int, int, str]
 
@@ -35,122 +36,134 @@ NOISE_RECORDS = ("bw", "em", "ma")
 # cudb leaves most VT unmarked, so only beats slower than this are known not to be VT.
 _CUDB_RR_S = (0.46, 3.0)
 _NEAR_S_BEAT_S = 4.0
+WHOLE, ONE_LEAD, ALTERED = "all leads", "one lead", "altered"
 
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """One lead, and what is known about it; positions are sample indices."""
+    """A recording, and what is known about it; positions are sample indices."""
 
-    signal: Floats = field(repr=False)
-    fs: float
+    record: Record
     source: str
     patient: str
     name: str
     rhythms: list[Stretch]  # a later stretch overrules an earlier one
     beats: Ints | None = None
-    v_runs: list[Stretch] = field(default_factory=list)
-    channel: int = 0
-    altered: bool = False
+    classes: Strings | None = None
+    form: str = WHOLE
+    alarm: str = ""  # that a monitor gave at its end, such as "true vt"
 
     @classmethod
-    def of_one_rhythm(
-        cls, signal: Floats, fs: float, source: str, patient: str, rhythm: str
-    ) -> "Example":
-        """Describe a lead that holds one rhythm throughout."""
-        return cls(signal, fs, source, f"{source}/{patient}", patient, [(0, len(signal), rhythm)])
+    def of_one_rhythm(cls, record: Record, source: str, name: str, rhythm: str) -> "Example":
+        """Describe a recording that holds one rhythm throughout, and is a patient of its own."""
+        return cls(record, source, f"{source}/{name}", name, [(0, len(record.signal), rhythm)])
+
+    def alone(self, lead: str) -> "Example":
+        """Return the example with one lead only."""
+        record = Record({lead: self.record.leads[lead]}, self.record.fs, lead)
+        return replace(self, record=record, form=ONE_LEAD)
+
+    def with_leads(self, signals: Iterable[Floats], fs: float | None = None) -> "Example":
+        """Return the example with other samples in its leads, or at another rate."""
+        leads = dict(zip(self.record.leads, signals, strict=True))
+        record = replace(self.record, leads=leads, fs=fs or self.record.fs)
+        return replace(self, record=record, form=ALTERED)
 
     def excerpt(self, start: int, stop: int) -> "Example":
-        """Return a part of the lead, marked as altered."""
+        """Return a part of the recording."""
+        part = self.with_leads(signal[start:stop] for signal in self.record.leads.values())
+        part = replace(part, rhythms=[(a - start, b - start, name) for a, b, name in self.rhythms])
+        if self.beats is None or self.classes is None:
+            return part
+        inside = (self.beats >= start) & (self.beats < stop)
+        return replace(part, beats=self.beats[inside] - start, classes=self.classes[inside])
 
-        def moved(stretches: list[Stretch]) -> list[Stretch]:
-            return [(first - start, end - start, name) for first, end, name in stretches]
 
-        beats = self.beats
-        return replace(
-            self,
-            signal=self.signal[start:stop],
-            rhythms=moved(self.rhythms),
-            beats=None if beats is None else beats[(beats >= start) & (beats < stop)] - start,
-            v_runs=moved(self.v_runs),
-            altered=True,
-        )
+def rhythm_of_note(note: str) -> str:
+    """Return our name for a rhythm that PhysioNet's annotations mark."""
+    return _RHYTHM_OF_NOTE.get(note, "unknown")
 
-    def reference(self, starts: Ints, stops: Ints) -> dict[str, np.ndarray]:
-        """Give each span's commonest rhythm, its share, and whether a run of V beats touches it."""
-        names = ["unknown", *dict.fromkeys(name for _, _, name in self.rhythms)]
-        codes = np.zeros(len(self.signal), dtype=np.int8)
-        for first, end, name in self.rhythms:
-            codes[max(first, 0) : max(end, 0)] = names.index(name)
-        counts = np.array(
-            [
-                np.bincount(codes[a:b], minlength=len(names))
-                for a, b in zip(starts, stops, strict=True)
-            ]
-        )
-        v_run = counts[:, np.isin(names, ["vf", "vt"])].any(axis=1)
-        for first, end, _ in self.v_runs:
-            v_run |= (starts <= end) & (stops > first)
-        return {
-            "reference": np.array(names)[counts.argmax(axis=1)],
-            "purity": counts.max(axis=1) / (stops - starts),
-            "v_run": v_run,
-        }
+
+def reference_in(rhythms: Sequence[Stretch], starts: Ints, stops: Ints) -> Table:
+    """Give each span's commonest "reference" rhythm, its "purity", and if it "meets_vt" or VF."""
+    edges = np.unique([-(2**40), 2**40, *(edge for *ends, _ in rhythms for edge in ends)])
+    names = list(dict.fromkeys(["unknown", "vt", "vf", *(name for *_, name in rhythms)]))
+    codes = np.zeros(len(edges) - 1, np.int64)
+    for first, end, name in rhythms:
+        codes[edges.searchsorted(first) : edges.searchsorted(end)] = names.index(name)
+    pieces = np.column_stack([edges[:-1], edges[1:]])
+    counts = np.array([count_inside(pieces[codes == c], starts, stops) for c in range(len(names))])
+    return {
+        "reference": np.array(names)[counts.argmax(axis=0)],
+        "purity": counts.max(axis=0) / np.maximum(stops - starts, 1),
+        "meets_vt": counts[1:3].any(axis=0),
+    }
+
+
+def reference_runs(beats: Ints, classes: Strings, label: str) -> Ints:
+    """Return the first and last beat's position in each run of three or more of a label."""
+    runs = runs_of(classes == label)
+    return merge(beats[runs[runs[:, 1] - runs[:, 0] >= 3] - np.arange(2)])
 
 
 def annotated_examples(
     data: PathLike, database: str, names: Iterable[str] | None = None
 ) -> Iterator[Example]:
-    """Yield every lead of mitdb, svdb, vfdb or cudb."""
+    """Yield the records of mitdb, svdb, vfdb or cudb."""
     for annotated in load_database(data, database, names):
-        beats = annotated.beats
-        runs = [(a, b) for a, b in runs_of(annotated.classes == "V") if b - a >= 3]
-        for channel, signal in enumerate(annotated.record.leads.values()):
-            yield Example(
-                signal,
-                annotated.record.fs,
-                database,
-                annotated.patient,
-                annotated.name,
-                _rhythms(annotated, database),
-                beats if database in ("mitdb", "svdb") else None,
-                [(beats[first], beats[end - 1], "V") for first, end in runs],
-                channel,
-            )
+        yield _example(annotated, database, annotated.patient)
 
 
-def challenge_examples(data: PathLike) -> Iterator[Example]:
-    """Yield the recordings of challenge-2017. Each counts as a patient: it names none."""
-    for name, record, label in load_challenge(data):
-        yield Example.of_one_rhythm(
-            record.signal, record.fs, CHALLENGE, name, _RHYTHM_OF_LABEL[label]
-        )
+def cpsc_examples(data: PathLike) -> Iterator[Example]:
+    """Yield the records of cpsc2021, which are named data_PATIENT_NUMBER."""
+    for path in sorted(database_folder(data, "cpsc2021").rglob("*.atr")):
+        patient = f"cpsc2021/{path.stem.rpartition('_')[0]}"
+        yield _example(load_annotated(path.with_suffix("")), "cpsc2021", patient)
 
 
-def ludb_examples(data: PathLike) -> Iterator[Example]:
-    """Yield lead II of each record in ludb, and two other leads that change by turns."""
-    for number, path in enumerate(sorted(database_folder(data, "ludb").rglob("*.hea"))):
+def hand_held_examples(data: PathLike) -> Iterator[Example]:
+    """Yield the recordings of challenge-2017, which names no patients."""
+    for name, record, label in challenge2017.load_challenge(data):
+        yield Example.of_one_rhythm(record, challenge2017.DATABASE, name, _RHYTHM_OF_LABEL[label])
+
+
+def alarm_examples(data: PathLike) -> Iterator[Example]:
+    """Yield the recordings of challenge-2015, which marks nothing but the alarm."""
+    for alarm in challenge2015.load_alarms(data):
+        example = Example.of_one_rhythm(alarm.record, challenge2015.DATABASE, alarm.name, "unknown")
+        yield replace(example, alarm=f"{'true' if alarm.true else 'false'} {alarm.kind}")
+
+
+def resting_examples(data: PathLike) -> Iterator[Example]:
+    """Yield the ten-second ECGs of ptb-xl, chapman and ludb."""
+    for resting in list_resting(Path(data)):
+        rhythm = next((r for r in ("paced", "flutter", "af") if r in resting.diagnoses), "not af")
+        source = resting.patient.partition("/")[0]
+        example = Example.of_one_rhythm(read(resting.path), source, resting.path.stem, rhythm)
+        yield replace(example, patient=resting.patient)
+    for path in sorted(database_folder(data, "ludb").rglob("*.hea")):
         header = path.read_text(encoding="utf-8", errors="replace")
         named = (rhythm for phrase, rhythm in _RHYTHM_OF_PHRASE.items() if phrase in header)
-        rhythm, record = next(named, "unknown"), read(path)
-        others = [signal for name, signal in record.leads.items() if name != "ii"]
-        turns = [others[(number + step) % len(others)] for step in (0, 5)]
-        for channel, signal in enumerate([record.leads["ii"], *turns]):
-            example = Example.of_one_rhythm(signal, record.fs, "ludb", path.stem, rhythm)
-            yield replace(example, channel=channel)
+        yield Example.of_one_rhythm(read(path), "ludb", path.stem, next(named, "unknown"))
 
 
 def noise_examples(data: PathLike) -> Iterator[Example]:
-    """Yield both channels of nstdb's records of pure noise."""
+    """Yield nstdb's records of pure noise."""
     folder = database_folder(data, "nstdb")
     for name in NOISE_RECORDS:
-        record = read(folder / f"{name}.hea")
-        for channel, signal in enumerate(record.leads.values()):
-            example = Example.of_one_rhythm(signal, record.fs, "nstdb", name, "noise")
-            yield replace(example, channel=channel)
+        yield Example.of_one_rhythm(read(folder / f"{name}.hea"), "nstdb", name, "noise")
+
+
+def _example(annotated: Annotated, database: str, patient: str) -> Example:
+    rhythms = _rhythms(annotated, database)
+    example = Example(annotated.record, database, patient, annotated.name, rhythms)
+    if database in ("vfdb", "cudb"):  # whose beats have no classes
+        return example
+    return replace(example, beats=annotated.beats, classes=annotated.classes)
 
 
 def _rhythms(annotated: Annotated, database: str) -> list[Stretch]:
-    marked = [(a, b, _RHYTHM_OF_NOTE.get(note, "unknown")) for a, b, note in annotated.rhythms]
+    marked = [(a, b, rhythm_of_note(note)) for a, b, note in annotated.rhythms]
     if database == "svdb":
         # It marks no rhythms, and some of it is AF; but no beat in AF is marked as premature.
         reach = round(_NEAR_S_BEAT_S * annotated.record.fs)
@@ -158,6 +171,8 @@ def _rhythms(annotated: Annotated, database: str) -> list[Stretch]:
         marked += [
             (s - reach, s + reach, "not af") for s in annotated.beats[annotated.classes == "S"]
         ]
+    elif database == "cpsc2021":
+        marked = [(0, len(annotated.record.signal), "sinus"), *marked]
     elif database == "cudb":
         beats, (shortest, longest) = annotated.beats, _CUDB_RR_S
         rr = pd.Series(np.diff(beats) / annotated.record.fs)

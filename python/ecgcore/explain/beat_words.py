@@ -118,5 +118,13 @@ FEATURE_WORDS: dict[str, Words] = {
     "irregularity": _unlogged("over 100 beats, intervals miss a pattern by {:.0%}", 0.005),
     "p_nearby": _plain("over 100 beats, P waves correlate {:.2f} with each other"),
     "quality_nearby": _plain("the quality of the beats around it is {:.2f}"),
+    # Where only the intervals are known.
+    "interval_ratio": _longer("its interval is {} those around it"),
+    "interval_change": _longer("its interval is {} the one before"),
+    "next_change": _longer("the next interval is {} its own"),
+    "last_change": _longer("the last interval was {} the one before it"),
+    "interval_dip": lambda value: _longer("its interval is {} the shorter one beside it")(-value),
+    "against_earlier": _longer("its interval is {} the earlier ones"),
+    "interval_unrest": _plain("the steadier intervals nearby change by {:.1%}"),
     "quality": _plain("the signal's quality is {:.2f}"),
 }

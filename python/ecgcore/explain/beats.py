@@ -77,7 +77,7 @@ def _added_reasons(
     base = total - sum(rule.contribution for rule in moved)
     rest = total - base - sum(rule.contribution for rule in shown)
     return [
-        _sentence(features, ["rr_before", "width_ratio"]),
+        _sentence(features, ["rr_before", "width_ratio", "interval_ratio"]),
         *(
             _rule(system, rule, features, label if rule.contribution > 0 else rival)
             for rule in shown

@@ -64,3 +64,13 @@ def given_beats(positions: Ints, length: int) -> list[str]:
     if len(positions) and positions[-1] == length:
         notes.append("A given beat lies just past the end; it was moved to the last sample.")
     return notes
+
+
+def from_intervals(gaps: int, longest_s: float) -> list[str]:
+    """Say what an analysis of RR intervals cannot tell, and how many intervals were gaps."""
+    notes = [
+        "Only RR intervals were given: every early beat is labelled S, though it may be "
+        "ventricular, and a beat that the device missed looks like a pause."
+    ]
+    lost = f"Intervals of over {longest_s:g} s were taken for a loss of contact: {gaps:,}."
+    return notes + [lost] * bool(gaps)

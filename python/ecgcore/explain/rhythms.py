@@ -1,4 +1,4 @@
-"""Why a window got its rhythm, in words."""
+"""Why a window got its rhythm: the definition that it met, and the rules that decided."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,147 +6,140 @@ from typing import Any
 import numpy as np
 
 from ecgcore._model import Model
+from ecgcore._rules import log_odds, probability
+from ecgcore.explain import dense_rhythms
+from ecgcore.explain.rhythm_words import feature_words
 from ecgcore.explain.wording import chance, clock
-from ecgcore.fuzzy import Explanation, FuzzySystem
+from ecgcore.fuzzy import FiredRule, FuzzySystem
+from ecgcore.fuzzy.additive import is_additive
+from ecgcore.interpret.definitions import (
+    ASYSTOLE_S,
+    BRADYCARDIA_BPM,
+    BY_INTERVALS,
+    DEFINITIONS,
+    FASTEST_BPM,
+    TACHYCARDIA_BPM,
+)
 from ecgcore.vocabulary import KINDS
 
-_RATE = "The beats come at {heart_rate:.0f}/min"
-# By basis: the reason, and the rule base, if any, whose inputs and rule are then given.
-_REASONS: dict[str, tuple[str, str | None]] = {
-    "short": ("{seconds:.2g} s is too short to show a rhythm; that takes 2 s.", None),
-    "dead": (
-        "{missing_share:.0%} of the signal is missing and {flat_share:.0%} is a flat line, "
-        "as when a lead is off.",
-        None,
-    ),
-    "lead_off": (
-        "There are no beats, and the line is stiller, further off or fuller of hum than a "
-        "connected electrode gives.",
-        None,
-    ),
-    "noise": ("Noise hides the beats, if there are any.", "noise"),
-    "few_beats": ("Too few beats were found to measure a rate.", None),
-    "no_beats": (
-        "For most of the window there is no QRS complex, though the line is as live as elsewhere.",
-        None,
-    ),
-    "chaotic": (
-        "The signal oscillates without separate beats, too fast or too changeably for VT.",
-        "ventricular",
-    ),
-    "monomorphic": (
-        "Broad waves of one shape follow each other at about {cycle_rate:.0f}/min.",
-        "ventricular",
-    ),
-    "hidden": ("Artefact hides the signal, but VF or VT came just before.", None),
-    "fast_v_run": ("Runs of V beats above 100/min fill {fast_v_run_share:.0%} of it.", None),
-    "wide": (_RATE + ", regularly, {qrs_ms:.0f} ms wide and without P waves.", None),
-    "slow_v_run": ("Runs of V beats fill {v_run_share:.0%} of it, too slowly for VT.", None),
-    "paced": (_RATE + ", and {paced_share:.0%} of them look paced.", None),
-    "block": (_RATE + ", and some P waves lead to no beat, as in heart block.", None),
-    "af": (_RATE + ", irregularly and without a steady P wave.", "af"),
-    "s_run": ("Runs of S beats above 100/min fill {fast_s_run_share:.0%} of it.", None),
-    "abrupt": (_RATE + ", regularly, in a stretch that starts or stops at once.", None),
-    "fast_no_p": (_RATE + ", regularly and without a P wave before them.", None),
-    "no_p": (
-        _RATE + ", steadily, but no P wave leads them, as in a junctional rhythm or complete "
-        "heart block. This lead may also just not show the P waves.",
-        None,
-    ),
-    "slow": (_RATE + ", which is under 60.", "af"),
-    "fast": (_RATE + ", which is over 100.", "af"),
-    "normal": (_RATE + ", which is from 60 to 100.", "af"),
+_RATE = "The beats come at {rounded_rate:.0f}/min"
+_REASONS = {
+    "short": "{seconds:.2g} s is too short to show a rhythm; that takes 2 s.",
+    "vf": "Ventricular waves without a steady shape fill {ventricular_share:.0%} of it.",
+    "vt": "Fast ventricular waves of one shape fill {ventricular_share:.0%} of it.",
+    "lost": "{lost_share:.0%} of the signal is missing or is a flat line, as when a lead is off.",
+    "asystole": f"Stretches of {ASYSTOLE_S:g} s or more without a QRS complex fill "
+    "{asystole_share:.0%} of it, though the line is as live as elsewhere.",
+    "noise": "Noise hides the beats, if there are any.",
+    "hum": _RATE + f", and over {FASTEST_BPM} that is hum, not a heart.",
+    "few_beats": "Too few beats were found to measure a rate.",
+    "fast_v_run": f"Runs of V beats above {TACHYCARDIA_BPM}/min fill "
+    "{fast_v_run_share:.0%} of it.",
+    "paced": _RATE + ", and look paced.",
+    "slow_v_run": "Runs of V beats fill {v_run_share:.0%} of it, too slowly for VT.",
+    "svt": "Fast runs that start or stop abruptly fill {svt_share:.0%} of it.",
+    "flutter": _RATE + ", over regular atrial waves.",
+    "block": _RATE + ", and some P waves lead to no beat, as in heart block.",
+    "af": _RATE + ", irregularly.",
+    "fast_no_p": _RATE + ", regularly and without a P wave before them.",
+    "no_p": _RATE + ", steadily, but no P wave leads them, as in a junctional rhythm or complete "
+    "heart block. These leads may also just not show the P waves.",
+    "slow": _RATE + f", which is under {BRADYCARDIA_BPM}.",
+    "fast": _RATE + f", which is over {TACHYCARDIA_BPM}.",
+    "normal": _RATE + f", which is from {BRADYCARDIA_BPM} to {TACHYCARDIA_BPM}.",
 }
-_INPUT_WORDS = {
-    "leakage": "departure from a sine wave: {:.2f}",
-    "frequency": "mean frequency: {:.1f} Hz",
-    "asymmetry": "asymmetry about the baseline: {:.1f}",
-    "rest": "time at rest between waves: {:.0%}",
-    "slope_kurtosis": "spikiness of the slope: {:.1f} (noise has 1.4)",
-    "qrs_kurtosis": "spikiness in the QRS band: {:.1f} (noise has 1.4)",
-    "unsteadiness": "change in wave size: {:.0%}",
-    "qrs_unsteadiness": "change in size in the QRS band: {:.0%}",
-    "drift": "baseline drift against the waves: {:+.1f} (log10 of power)",
-    "hiss": "fast noise against the waves: {:+.1f} (log10 of power)",
-    "fast_repeat": "repetition above 133/min: {:.2f}",
-    "contrast": "height of the peaks over the noise floor: {:.1f} (log10)",
-    "unlikeness": "difference between neighbouring beats: {:.1f} (log10)",
-    "alike_share": "share of beats like a neighbour: {:.0%}",
-    "size_spread": "spread of the beats' sizes: {:.0%}",
-    "beat_count": "number of beats: {:.0f}",
-    "rr_spread": "spread of the RR intervals: {:.0%}",
-    "rr_step": "usual change between RR intervals: {:.0%}",
-    "context_p_likeness": "likeness of the P waves: {:.2f}",
-    "context_p_activity": "size of the waves before the QRS: {:.1f} (log10 of its height)",
-    "context_p_share": "share of beats with a P wave: {:.0%}",
-    "context_rr_large_step": "size of the larger RR changes: {:.0%}",
-    "context_rr_steady_share": "share of RR intervals equal to the last: {:.0%}",
-    "context_rr_steady_runs": "share of RR intervals equal to the last two: {:.0%}",
-    "context_rr_entropy": "entropy of the RR intervals: {:.1f}",
-    "context_rr_skew": "skew of the RR intervals: {:+.2f}",
-    "context_rr_spread": "spread of the RR intervals: {:.0%}",
-    "context_rr_correlation": "correlation of an RR interval with the next: {:+.2f}",
-    "context_odd_share": "share of beats unlike any neighbour: {:.0%}",
-    "context_usable_rate": "number of usable RR intervals: {:.0f} a minute",
+_SUBJECTS = {
+    "ventricular": "VF or VT",
+    "vf": "VF rather than VT",
+    "silent": "a silent heart",
+    "noise": "noise",
+    "paced": "pacing",
+    "svt": "SVT",
+    "flutter": "flutter",
+    "block": "heart block",
+    "af": "AF",
+    "no_p": "absent P waves",
 }
-_SUBJECTS = {"ventricular": "VF or VT", "noise": "noise", "af": "AF"}
-_SHOWN_INPUTS = 3
+# What a rhythm that is named by its rate alone must not be.
+_RIVALS = ("af", "flutter", "block", "paced", "noise")
+_NEAR_MISS = 0.25
+_MOST_RULES = 3
+_NOTABLE_SHARE = 0.25  # of the weightiest rule's points
 
 
 def explain_window(window: Mapping[str, Any], evidence: Mapping[str, Any], model: Model) -> str:
     """Say what decided one window's rhythm, given its row and its evidence."""
-    reason, system = _REASONS[evidence["basis"]]
     lines = [
         f"{KINDS[window['rhythm']].words} from {clock(window['start'])} to {clock(window['end'])}, "
-        f"with {chance(window['confidence'])} confidence.",
-        reason.format(**evidence),
+        f"with {chance(window['confidence'])} confidence."
     ]
+    name = evidence.get("definition")
+    if name is None:
+        lines += dense_rhythms.stored_reasons(window["rhythm"], evidence, model)
+    else:
+        lines.append(_REASONS[name].format(**evidence))
+        judged = (*DEFINITIONS[name].judged, *["vf"] * (name == "vt"))
+        for judgement in judged:
+            lines += _judgement(judgement, evidence, model)
+        if name in ("slow", "fast", "normal"):
+            lines += _rivals(evidence, model)
     if window["end"] - window["start"] < evidence["seconds"] - 0.1:
         lines.append("This last window is short, so it was judged on the last 10 s.")
-    if system is not None:
-        present = window["rhythm"] not in ("sinus", "bradycardia", "tachycardia")
-        lines += _fuzzy_reasons(model.systems[system], _SUBJECTS[system], evidence, present)
     return "\n".join(lines)
 
 
-def _fuzzy_reasons(
-    system: FuzzySystem, subject: str, evidence: Mapping[str, Any], present: bool
-) -> list[str]:
-    """Give the inputs that speak most for, or against, a rule base's subject, and their rule."""
-    against, chosen = system.output_names[:: 1 if present else -1]
-    row = [np.clip(evidence[variable.name], *variable.range) for variable in system.inputs]
-    why = system.explain(row, chosen, against)
-    names = [name for name, amount in why.contributions.items() if amount > 0][:_SHOWN_INPUTS]
-    alone = chance(why.value if present else 1 - why.value)
-    overruled = ", and its neighbours tip the balance" if why.value < 0.5 else ""
-    lines = [f"On its own, the window's chance of {subject} is {alone}{overruled}."]
-    if not names:
-        return lines
-    lines[0] += " For it:" if present else " Against it:"
-    lines += [f"- {': '.join(_words(name)).format(evidence[name])}" for name in names]
-    return lines + _rule_about(system, why, names)
+def _role(judgement: str, evidence: Mapping[str, Any]) -> str:
+    return judgement if f"{judgement}.chance" in evidence else BY_INTERVALS.get(judgement, "")
 
 
-def _words(name: str) -> list[str]:
-    """Return an input's name in words, and the format of its value."""
-    return _INPUT_WORDS.get(name, f"{name}: {{:.2g}}").split(": ", 1)
+def _rivals(evidence: Mapping[str, Any], model: Model) -> list[str]:
+    chances = {r: evidence[f"{role}.chance"] for r in _RIVALS if (role := _role(r, evidence))}
+    listed = ", ".join(f"of {_SUBJECTS[r]} is {chance(value)}" for r, value in chances.items())
+    near = [rival for rival, value in chances.items() if value >= _NEAR_MISS]
+    return [
+        f"No rule base names another rhythm. The chance {listed}.",
+        *(line for rival in near for line in _judgement(rival, evidence, model)),
+    ]
 
 
-def _rule_about(system: FuzzySystem, why: Explanation, names: list[str]) -> list[str]:
-    """Quote the strongest rule that looks at the first input, with its conditions on these only."""
-    for fired in why.rules:
-        terms = {
-            variable.name: list(variable.terms)[term - 1]
-            for variable, term in zip(
-                system.inputs, system.rules[fired.index].antecedent, strict=True
-            )
-            if term > 0
-        }
-        if names[0] in terms:
-            shown = [f"{_words(name)[0]} is {terms[name]}" for name in names if name in terms]
-            hidden = len(terms) - len(shown)
-            more = f", with {hidden} more conditions" if hidden else ""
-            return [
-                f"Rule {fired.index + 1} weighs most. It applies when {' and '.join(shown)}{more}."
-            ]
-    return []
+def _judgement(judgement: str, evidence: Mapping[str, Any], model: Model) -> list[str]:
+    """Quote the rules that spoke most on either side, and say what the neighbours added."""
+    role, subject = _role(judgement, evidence), _SUBJECTS[judgement]
+    system, final = model.systems[role], float(evidence[f"{role}.chance"])
+    at = evidence.get(f"{role}.at")
+    values = {n: float(evidence[n if at is None else f"{role}.{n}"]) for n in system.input_names}
+    odds = log_odds(model, role, {name: np.array([value]) for name, value in values.items()})
+    own = chance(float(probability(odds)[0]))
+    unit = "run from" if judgement == "svt" else "second at"
+    where = "this window" if at is None else f"the {unit} {clock(at)}"
+    opening = f"The rules give {where} a chance of {own} for {subject}"
+    if own != chance(final):
+        opening += f"; weighed with its neighbours, that is {chance(final)}"
+    row = {v.name: float(np.clip(values[v.name], *v.range)) for v in system.inputs}
+    if not is_additive(system):
+        return [f"{opening}.", *dense_rhythms.weightiest_inputs(system, row, final > 0.5)]
+    absent, present = system.output_names
+    fired = [rule for rule in system.explain(row, present, absent).rules if rule.index >= 0]
+    moved = [rule for rule in fired if any(system.rules[rule.index].antecedent)]
+    side = 1 if final > 0.5 else -1
+    moved.sort(key=lambda rule: -side * rule.contribution)
+    notable = _NOTABLE_SHARE * max((abs(rule.contribution) for rule in moved), default=0)
+    shown = [rule for rule in moved[:_MOST_RULES] if side * rule.contribution > notable]
+    shown += [rule for rule in moved[::-1][:2] if side * rule.contribution < -notable]
+    rest = float(odds[0]) - sum(rule.contribution for rule in shown)
+    return [
+        f"{opening}.",
+        *(_rule(system, rule, values) for rule in shown),
+        f"The base level and the other rules add {rest:+.1f}, making {odds[0]:+.1f} in log odds.",
+    ]
+
+
+def _rule(system: FuzzySystem, fired: FiredRule, values: Mapping[str, float]) -> str:
+    antecedent = system.rules[fired.index].antecedent
+    read = [name for name, term in zip(system.input_names, antecedent, strict=True) if term]
+    text = "; ".join(feature_words(name, values[name]) for name in read)
+    conditions = fired.text.partition(" then ")[0]
+    return (
+        f"- {abs(fired.contribution):.1f} {'for' if fired.contribution > 0 else 'against'} from "
+        f"rule {fired.index + 1}, {conditions}. {text[:1].upper()}{text[1:]}."
+    )

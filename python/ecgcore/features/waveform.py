@@ -31,11 +31,16 @@ def window_spans(length: int, fs: float) -> tuple[Ints, Ints]:
     return starts, starts + size
 
 
+def strip_length(starts: Ints, stops: Ints, fs: float) -> int:
+    """Return the number of values to which equally long spans are resampled."""
+    seconds = (stops[0] - starts[0]) / fs if len(starts) else 0
+    return int(max(seconds + 1e-3, _SHORTEST_S) * _core.rhythm.strip_rate_hz)
+
+
 def waveform_features(signal: Floats, fs: float, starts: Ints, stops: Ints) -> Table:
     """Describe equally long spans of a signal."""
     size = int(stops[0] - starts[0]) if len(starts) else 1
-    count = int(max(size / fs + 1e-3, _SHORTEST_S) * _core.rhythm.strip_rate_hz)
-    strips, units = _core.rhythm.cut_strips(signal, fs, starts, count)
+    strips, units = _core.rhythm.cut_strips(signal, fs, starts, strip_length(starts, stops, fs))
     table = _core.rhythm.describe_waveforms(strips)
     features = dict(zip(_core.rhythm.waveform_feature_names, table.T, strict=True))
     probes = signal[starts[:, None] + np.arange(_LEVEL_PROBES) * size // _LEVEL_PROBES]

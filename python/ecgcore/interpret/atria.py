@@ -22,6 +22,9 @@ def atrial_features(measured: Measurements, rr: Floats, own: Spans, context: Spa
     pause = rr > _PAUSE_RATIO * np.fmin(np.roll(rr, 1), np.roll(rr, -1))
     blocked = beats["twin_p"] & (pause | (rr >= _STEADY_BLOCK_RR_S)) & np.roll(counted, 1)
 
+    rows = np.arange(len(own.firsts))
+    nearby = Spans(np.maximum(rows - 1, 0), np.minimum(rows + 2, len(rows)))
+
     def coherence(spans: Spans, of_slopes: bool) -> Floats:
         strips = beats["p_strip"]
         return _core.rhythm.p_coherence(strips, weights, spans.firsts, spans.ends, of_slopes)
@@ -33,6 +36,7 @@ def atrial_features(measured: Measurements, rr: Floats, own: Spans, context: Spa
         "context_p_likeness": coherence(context, of_slopes=True),
         "context_p_activity": context.mean(activity),
         "context_p_share": context.mean(has_p),
+        "context_p_repeat": nearby.mean(measured.windows["p_repeat"]),
         "blocked_share": own.mean(blocked),
         "context_blocked_share": context.mean(blocked),
         "context_dropped_count": context.sum(blocked & pause),

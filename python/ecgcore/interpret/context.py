@@ -19,6 +19,8 @@ _MEANS = {
 
 def with_context(features: Columns, wanted: Collection[str] | None = None) -> Table:
     """Return the measured features and those made from them, or only the wanted ones."""
+    if not features.keys() >= set(SOURCES):  # as when only the intervals are known
+        return dict(features)
     every = {**features, "rr_dip": np.minimum(-features["rr_change"], features["pause_ratio"])}
     rows = np.arange(len(features["quality"]))
     for name, (source, reach) in _MEANS.items():

@@ -6,64 +6,69 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ecgcore._types import Bools, Floats, Ints
-from ecgcore.interpret.timeline import Timeline, rhythm_stretches
+from ecgcore._types import Bools, Columns, Floats, Ints
+from ecgcore.interpret.definitions import PATTERNS, PAUSE_S, RUN_BEATS, RUNS, TACHYCARDIA_BPM
+from ecgcore.interpret.timeline import NOWHERE, Timeline, union
 from ecgcore.signal.gaps import merge, overlaps
-
-# The usual threshold of Holter reports.
-PAUSE_S = 2.0
-TACHYCARDIA_BPM = 100.0
-# A couplet is exactly two V beats; the others need three repeats to count as a pattern.
-_PATTERNS = {
-    "couplet": r"(?<!V)VV(?!V)",
-    "bigeminy": r"(?<!V)V(?:NV(?!V)){2,}",
-    "trigeminy": r"(?<!V)V(?:NNV(?!V)){2,}",
-}
-# Three in a row make a run, which is a tachycardia when it is fast.
-_RUNS = {r"V{3,}": ("vt", "v_run"), r"S{3,}": ("svt", "s_run")}
+from ecgcore.vocabulary import KINDS
 
 
-def find_episodes(beats: pd.DataFrame, windows: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+def find_episodes(beats: pd.DataFrame, stretches: Columns, timeline: Timeline) -> pd.DataFrame:
     """Return a row per episode, in time order: start and end in seconds, and kind."""
-    found = {kind: rhythm_stretches(windows, kind) for kind in windows["rhythm"].unique()}
+    found = {kind: stretches[kind] for kind in KINDS if kind in stretches}
     found |= {"unreadable": timeline.unreadable, "gap": timeline.gaps}
-    # In AF every narrow beat is supraventricular, and in VT every beat is early, so there a run of
-    # S beats is no separate event.
-    without_s_runs = merge(
-        np.concatenate([rhythm_stretches(windows, name) for name in ("af", "vt")])
-    )
-    for kind, stretches in _beat_patterns(beats, without_s_runs, timeline):
-        found[kind] = (
-            merge(np.concatenate([found[kind], stretches])) if kind in found else stretches
-        )
+    times = beats["time"].to_numpy()
+    for kind, spans in _beat_patterns(beats, stretches, timeline):
+        found[kind] = merge(np.concatenate([found.get(kind, NOWHERE), spans]))
+    # What lies within a tachycardia is part of it.
+    for kind, whole in {"couplet": "vt", "s_run": "svt"}.items():
+        found[kind] = found[kind][~overlaps(found[whole], *found[kind].T)]
+    found["pause"] = _pauses(times, stretches, timeline)
     start, end = np.concatenate(list(found.values())).T
-    kinds = np.repeat(list(found), [len(stretches) for stretches in found.values()])
+    kinds = np.repeat(list(found), [len(spans) for spans in found.values()])
     order = np.lexsort((-end, start))
     return pd.DataFrame({"start": start[order], "end": end[order], "kind": kinds[order]})
 
 
+def _pauses(times: Floats, stretches: Columns, timeline: Timeline) -> Floats:
+    """Return the long intervals that are trusted, or in which the heart was seen to be silent."""
+    silent, spans = stretches.get("silent", NOWHERE), np.column_stack([times[:-1], times[1:]])
+    long = np.diff(times) > PAUSE_S
+    trusted = spans[long & timeline.trusted(times)]
+    trusted = trusted[~overlaps(union(stretches, "vt"), trusted[:, 0] + 1, trusted[:, 1] - 1)]
+    # A silence after a beat counts even if the recording ends before the next.
+    seen = silent[np.isin(silent[:, 0], times) & (np.diff(silent)[:, 0] > PAUSE_S)]
+    seen = seen[~np.isin(seen[:, 0], trusted[:, 0]) & ~overlaps(timeline.lost, *seen.T)]
+    return np.concatenate([trusted, seen])
+
+
 def _beat_patterns(
-    beats: pd.DataFrame, without_s_runs: Floats, timeline: Timeline
+    beats: pd.DataFrame, stretches: Columns, timeline: Timeline
 ) -> Iterator[tuple[str, Floats]]:
-    times = beats["time"].to_numpy()
-    unbroken = timeline.unbroken(times)
-    labels = beats["label"].to_numpy(dtype="U1")
-    labels[(labels == "S") & overlaps(without_s_runs, times, times)] = "N"
-    text, beat_of_letter = _spell(labels.tolist(), unbroken)
+    times, labels = beats["time"].to_numpy(), beats["label"].to_numpy(dtype="U1")
+    # In AF and flutter every narrow beat is supraventricular, and in VT every beat is early, so
+    # there a run of S beats is no separate event.
+    labels[(labels == "S") & overlaps(union(stretches, "af", "flutter", "vt"), times, times)] = "N"
+    text, beat_of_letter = _spell(labels.tolist(), timeline.unbroken(times))
 
     def first_and_last(pattern: str) -> Ints:
         spans = [(match.start(), match.end() - 1) for match in re.finditer(pattern, text)]
         return beat_of_letter[np.array(spans, dtype=np.int64).reshape(-1, 2)]
 
-    for kind, pattern in _PATTERNS.items():
+    def is_fast(runs: Ints) -> Bools:
+        return np.asarray(
+            60 * np.diff(runs).ravel() > TACHYCARDIA_BPM * np.diff(times[runs]).ravel()
+        )
+
+    for kind, pattern in PATTERNS.items():
         yield kind, times[first_and_last(pattern)]
-    for pattern, (fast_kind, slow_kind) in _RUNS.items():
-        runs = first_and_last(pattern)
-        fast = 60 * np.diff(runs).ravel() > TACHYCARDIA_BPM * np.diff(times[runs]).ravel()
-        yield fast_kind, times[runs[fast]]
-        yield slow_kind, times[runs[~fast]]
-    before_pause = np.flatnonzero(timeline.trusted(times) & (np.diff(times) > PAUSE_S))
-    yield "pause", np.column_stack([times[before_pause], times[before_pause + 1]])
+    for label, (fast_kind, slow_kind) in RUNS.items():
+        runs = first_and_last(f"{label}{{{RUN_BEATS},}}")
+        yield fast_kind, times[runs[is_fast(runs)]]
+        yield slow_kind, times[runs[~is_fast(runs)]]
+    # A slow ventricular rhythm must not hide the VT that breaks into it.
+    triples = first_and_last(f"V(?={'V' * (RUN_BEATS - 1)})") + np.array([0, RUN_BEATS - 1])
+    yield "vt", times[triples[is_fast(triples)]]
 
 
 def _spell(labels: list[str], unbroken: Bools) -> tuple[str, Ints]:

@@ -59,7 +59,7 @@ def by_period(
     rated = windows[windows["heart_rate"] > 0]
     pauses = episodes[episodes["kind"] == "pause"]
     analysable_s = np.maximum(np.diff(edges) - _seconds_in(timeline.lost, edges), 0).round(2)
-    af_s = _seconds_in(subtract(episode_stretches(episodes, "af"), timeline.lost), edges)
+    af_s = _seconds_in(subtract(episode_stretches(episodes, "af", "flutter"), timeline.lost), edges)
     columns = {
         "start": edges[:-1],
         "end": edges[1:],

@@ -34,7 +34,11 @@ def label_beats(features: Columns, model: Model, *, stream: bool = False) -> Tab
         labels.append(np.where(measured, likeliest, "Q"))
         confidences.append(np.where(measured, probabilities.max(axis=1), 0.0))
     labelled = {"label": np.concatenate(labels), "confidence": np.concatenate(confidences)}
-    return _unless_spoilt(labelled, features) if "quality" in features else labelled
+    return (
+        _unless_spoilt(labelled, features)
+        if {"quality", "rr_before"} <= set(features)
+        else labelled
+    )
 
 
 def features_read(model: Model) -> set[str]:

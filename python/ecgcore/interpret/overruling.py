@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ecgcore._types import Bools, Floats, Strings
+from ecgcore._types import Bools, Columns, Floats, Strings, Table
 from ecgcore.interpret.edits import WITHOUT_BEATS, Edit
 from ecgcore.interpret.episodes import find_episodes
 from ecgcore.interpret.spans import Spans
-from ecgcore.interpret.timeline import Timeline, episode_stretches, subtract
+from ecgcore.interpret.timeline import NOWHERE, Timeline, episode_stretches, subtract
 from ecgcore.signal.gaps import count_inside, merge
 from ecgcore.vocabulary import KINDS
 
@@ -18,27 +18,29 @@ RHYTHMS = tuple(name for name, kind in KINDS.items() if kind.code)
 
 
 def overrule(
-    beats: pd.DataFrame, windows: pd.DataFrame, timeline: Timeline, stretches: Sequence[Edit]
+    beats: pd.DataFrame,
+    windows: pd.DataFrame,
+    by_rules: Columns,
+    timeline: Timeline,
+    stretches: Sequence[Edit],
 ) -> tuple[pd.DataFrame, pd.DataFrame, Timeline]:
     """Return the windows, episodes and timeline. Episodes keep to the reader's very times."""
     if not stretches:
-        return windows, find_episodes(beats, windows, timeline), timeline
+        return windows, find_episodes(beats, by_rules, timeline), timeline
     named = _by_rhythm(stretches)
     anywhere = merge(np.concatenate(list(named.values())))
 
-    def replaced(by_rules: Floats, rhythm: str) -> Floats:
-        return merge(np.concatenate([subtract(by_rules, anywhere), named[rhythm]]))
+    def replaced(said: Floats, rhythm: str) -> Floats:
+        return merge(np.concatenate([subtract(said, anywhere), named.get(rhythm, NOWHERE)]))
 
     timeline = replace(
         timeline,
         unreadable=subtract(replaced(timeline.unreadable, "unreadable"), timeline.gaps),
         vf=replaced(timeline.vf, "vf"),
     )
-    edges = np.union1d(windows[["start", "end"]].to_numpy(), anywhere)
-    edges = np.union1d(edges, np.concatenate(list(named.values())))
-    pieces = windows.iloc[windows["start"].searchsorted(edges[:-1], "right") - 1]
-    pieces = _renamed(pieces.assign(start=edges[:-1], end=edges[1:]), stretches)
-    episodes = find_episodes(beats, pieces, timeline)
+    kinds = dict.fromkeys([*RHYTHMS, *by_rules])
+    agreed = {kind: replaced(by_rules.get(kind, NOWHERE), kind) for kind in kinds}
+    episodes = find_episodes(beats, agreed, timeline)
     # A run of beats is no VT or SVT where the reader has said otherwise.
     kept = [episodes[~episodes["kind"].isin(["vt", "svt"])]]
     for kind in ("vt", "svt"):
@@ -48,6 +50,12 @@ def overrule(
     touched = _covered_s(anywhere, windows) > 0
     windows = rated_again(_renamed(windows, stretches), touched, beats, timeline)
     return windows, episodes.reset_index(drop=True), timeline
+
+
+def window_stretches(windows: pd.DataFrame) -> Table:
+    """Return the stretches of each rhythm, for an analysis that has only its windows to go by."""
+    spans, rhythms = windows[["start", "end"]].to_numpy(np.float64), windows["rhythm"].to_numpy(str)
+    return {rhythm: merge(spans[rhythms == rhythm]) for rhythm in np.unique(rhythms)}
 
 
 def readers_rhythms(windows: pd.DataFrame, stretches: Sequence[Edit]) -> Strings:
@@ -81,7 +89,7 @@ def rated_again(
 
 
 def _by_rhythm(stretches: Sequence[Edit]) -> dict[str, Floats]:
-    named: dict[str, Floats] = dict.fromkeys(RHYTHMS, np.empty((0, 2)))
+    named: dict[str, Floats] = dict.fromkeys(RHYTHMS, NOWHERE)
     for edit in stretches:
         own = np.array([[edit.start, edit.end]], np.float64)
         named = {name: subtract(old, own) if len(old) else old for name, old in named.items()}

@@ -1,86 +1,119 @@
-"""What a window's beats say: their rate, regularity, likeness and labels."""
+"""What the rhythm rules read of a window or a second: its beats, its trust and its waveform."""
+
+from collections.abc import Collection
 
 import numpy as np
 
 from ecgcore import _core
-from ecgcore._types import Bools, Floats, Ints, Strings, Table
+from ecgcore._types import Floats, Strings, Table
+from ecgcore.features.waveform import WINDOW_S
 from ecgcore.interpret.atria import atrial_features
+from ecgcore.interpret.definitions import RUN_BEATS
+from ecgcore.interpret.judging import BEAT_MEAN
 from ecgcore.interpret.spans import Spans
 from ecgcore.measure.tables import Measurements
 from ecgcore.quality.faults import DEAD, MISSING
 from ecgcore.quality.leads import ALIKE
 from ecgcore.quality.table import DOUBTFUL
-from ecgcore.signal.gaps import count_inside, overlaps, runs_of
+from ecgcore.signal.gaps import count_inside, in_runs, overlaps
 
-# Ten seconds hold too few intervals to tell fibrillation from ectopic beats.
+# Ten seconds hold few intervals by which to tell fibrillation from ectopic beats.
 _CONTEXT_S = 30.0
 _ODD = 0.8
 _FAST_RR_S = 0.6
-_RUN_BEATS = 3
-# The usual alarm limit for asystole.
-_PAUSE_S = 4.0
 # A gap shorter than this cannot hide a QRS complex.
 _HIDING_S = 0.1
+_PLACES = ("start", "end", "first_sample", "end_sample", "best_lead")
+# Seconds on either side of one: those whose beats count as its own, and those that are near.
+_OWN_S, _NEAR_S, _AROUND_S = 1, 4, 15
+_NEAR = ("mean_leakage", "mean_slope_kurtosis", "mean_frequency", "top_repeat", "wave_cycle")
 
 
-def window_features(measured: Measurements, labels: Strings) -> Table:
-    """Return all that the rules read of each window: its waveform, its faults and its beats."""
-    windows, quality = dict(measured.windows), measured.quality
-    starts, stops = windows.pop("first_sample"), windows.pop("end_sample")
-    del windows["start"], windows["end"]
-    best, windows["best_lead"] = windows["best_lead"], windows["best_lead"].astype(np.float64)
-    for name, faults in {"missing_share": MISSING, "flat_share": DEAD}.items():
-        lost = [
-            count_inside(quality.stretches(lead, *faults), starts, stops) for lead in quality.leads
-        ]
-        windows[name] = np.array(lost)[best, np.arange(len(starts))] / (stops - starts)
-    return windows | _beat_patterns(measured, labels, starts, stops)
+def window_features(
+    measured: Measurements, labels: Strings, wanted: Collection[str] | None = None
+) -> Table:
+    """Return a row per window. Of the beat features, only the `wanted` means are given.
 
-
-def _beat_patterns(measured: Measurements, labels: Strings, starts: Ints, stops: Ints) -> Table:
-    """Describe the beats in spans of samples.
-
-    Names that begin with "context_" describe the 30 s around a span, and its "rr_" features only
-    the intervals between conducted beats of the usual shape.
+    Names that begin with "context_" describe the 30 s around a window. Their "rr_" features, and
+    those of "own_", are of the intervals between conducted beats of the usual shape.
     """
-    fs, samples = measured.fs, measured.beats["sample"]
+    fs, samples, quality = measured.fs, measured.beats["sample"], measured.quality
+    starts, stops = measured.windows["first_sample"], measured.windows["end_sample"]
     own = Spans.of_beats(samples, starts, stops)
-    inner = own.without_first()
+    inner, seconds = own.without_first(), (stops - starts) / fs
     size = min(round(_CONTEXT_S * fs), measured.length)
     first = np.clip((starts + stops - size) // 2, 0, measured.length - size)
     context = Spans.of_beats(samples, first, first + size)
 
-    rr = _intervals_before(measured)
-    likeness, log_sizes = measured.beats["likeness"], measured.beats["log_size"]
+    rr, likeness = intervals_before(measured), measured.beats["likeness"]
     unusual = (labels == "V") | (labels == "F") | (likeness < _ODD)
     conducted_rr = np.where(unusual | np.roll(unusual, 1), np.nan, rr)
-    all_rr, context_rr = _regularity(rr, inner), _regularity(conducted_rr, context)
-    doubtful = np.append(
-        False, overlaps(measured.quality.doubtful_everywhere(), samples[:-1], samples[1:])
-    )
-    trusted_rr = inner.mean(np.where(doubtful[: len(rr)], np.nan, rr), np.nan)
-    mean_rr = np.where(np.isnan(trusted_rr), inner.mean(rr, np.nan), trusted_rr)
-    paced = (labels == "Q") & (likeness >= _ODD) & (measured.features["quality"] >= DOUBTFUL)
-    return {
-        "heart_rate": 60 / np.where(np.isnan(mean_rr), own.mean(rr, np.nan), mean_rr),
-        "has_trusted_rate": ~np.isnan(trusted_rr) | (inner.count == 0),
-        "beat_count": own.count.astype(np.float64),
-        "pause_share": _pause_share(samples, fs, starts, stops, measured.length),
-        "paced_share": own.mean(paced),
-        "qrs_ms": own.mean(measured.beats["qrs_ms"]),
-        "unlikeness": own.mean(np.log10(1.003 - likeness)),
-        "alike_share": own.mean(likeness > ALIKE),
-        "size_spread": np.sqrt(np.abs(own.mean(log_sizes**2) - own.mean(log_sizes) ** 2)),
-        **{name: all_rr[name] for name in ("rr_median", "rr_spread", "rr_step")},
+    context_rr = _regularity(conducted_rr, context, "context_")
+    v_run = in_runs(labels == "V", RUN_BEATS) * np.nan_to_num(rr)
+    features = {
+        **{name: column for name, column in measured.windows.items() if name not in _PLACES},
+        **_rates(measured, rr, own),
+        **_regularity(rr, inner, ""),
+        **_regularity(conducted_rr, inner, "own_"),
+        **context_rr,
+        **_beats(measured, labels, own, wanted),
+        "seconds": seconds,
+        "lost_share": count_inside(quality.everywhere(*MISSING, *DEAD), starts, stops)
+        / (stops - starts),
         "context_odd_share": context.mean(likeness < _ODD, 1.0),
-        "context_usable_rate": context_rr.pop("rr_count") * 60 * fs / max(size, 1),
-        **{f"context_{name}": values for name, values in context_rr.items()},
-        **_runs(labels == "V", labels == "S", rr, inner, (stops - starts) / fs),
-        **atrial_features(measured, np.where(unusual, np.nan, rr), own, context),
+        "context_usable_rate": context_rr["context_rr_count"] * 60 * fs / max(size, 1),
+        "v_run_share": inner.sum(v_run) / seconds,
+        "fast_v_run_share": inner.sum(v_run * (rr < _FAST_RR_S)) / seconds,
+    }
+    if measured.has_waveform:
+        features |= _trust(measured, Spans(*np.round([starts / fs, stops / fs]).astype(np.int64)))
+        features |= atrial_features(measured, np.where(unusual, np.nan, rr), own, context)
+    return features
+
+
+def second_features(
+    measured: Measurements, labels: Strings, windows: Table, wanted: Collection[str] | None = None
+) -> Table:
+    """Return a row per measured second, with what is `wanted` of its window and it lacks itself."""
+    table, fs = dict(measured.seconds), measured.fs
+    seconds, total = table.pop("second"), measured.quality.trust.shape[1]
+
+    def within(reach: int) -> Spans:
+        return Spans(np.maximum(seconds - reach, 0), np.minimum(seconds + reach + 1, total))
+
+    own, near = within(_OWN_S), within(_NEAR_S)
+    beats = Spans.of_beats(measured.beats["sample"], fs * own.firsts, fs * own.ends)
+    rows = Spans.of_beats(seconds, near.firsts, near.ends)
+    cycles = np.log(table["wave_cycle"])
+    features = {
+        **table,
+        **{
+            f"near_{name.removeprefix('mean_').removeprefix('top_')}": rows.mean(table[name])
+            for name in _NEAR
+        },
+        **_trust(measured, own),
+        **_beats(measured, labels, beats, wanted),
+        "cycle_spread": _spread(cycles, rows),
+        "size_change": _spread(table["mean_wave_size"], rows),
+        "beat_rate": 60 * beats.count / own.count,
+        "near_unclear_share": rows.count / near.count,
+        "trust_around": within(_AROUND_S).mean(measured.quality.trust.max(axis=0)),
+    }
+    window = np.minimum(seconds // round(WINDOW_S), len(windows["seconds"]) - 1)
+    lent = windows.keys() - features.keys()
+    return features | {n: windows[n][window] for n in lent if wanted is None or n in wanted}
+
+
+def beat_means(measured: Measurements, spans: Spans, wanted: Collection[str] | None) -> Table:
+    """Return the means of the beats' features; 0 where there is no beat."""
+    return {
+        BEAT_MEAN + name: spans.mean(column)
+        for name, column in measured.features.items()
+        if wanted is None or BEAT_MEAN + name in wanted
     }
 
 
-def _intervals_before(measured: Measurements) -> Floats:
+def intervals_before(measured: Measurements) -> Floats:
     """Return the RR interval that ends at each beat; NaN where a beat could hide in it."""
     fs, samples = measured.fs, measured.beats["sample"]
     rr: Floats = np.diff(samples, prepend=samples[:1]) / fs
@@ -90,33 +123,47 @@ def _intervals_before(measured: Measurements) -> Floats:
     return rr
 
 
-def _pause_share(samples: Ints, fs: float, starts: Ints, stops: Ints, length: int) -> Floats:
-    """Return the share of each span that lies in long stretches without a beat."""
-    marks = np.concatenate([[0], samples, [length]])
-    lengths = np.diff(marks)
-    paused = np.cumsum(np.append(0, np.where(lengths >= _PAUSE_S * fs, lengths, 0)))
-    inside = np.interp(stops, marks, paused) - np.interp(starts, marks, paused)
-    return np.asarray(inside / (stops - starts))
-
-
-def _regularity(rr: Floats, spans: Spans) -> dict[str, Floats]:
-    table = _core.rhythm.describe_intervals(rr, spans.firsts, spans.ends)
-    return dict(zip(_core.rhythm.interval_feature_names, table.T, strict=True))
-
-
-def _runs(v: Bools, s: Bools, rr: Floats, spans: Spans, seconds: Floats) -> dict[str, Floats]:
-    """Return the share of each span that runs of ectopic beats fill."""
-    time, fast = np.nan_to_num(rr), rr < _FAST_RR_S
-    v_run, s_run = _in_run(v), _in_run(s)
+def _rates(measured: Measurements, rr: Floats, own: Spans) -> Table:
+    samples, inner = measured.beats["sample"], own.without_first()
+    doubtful = np.append(
+        False, overlaps(measured.quality.doubtful_everywhere(), samples[:-1], samples[1:])
+    )
+    trusted_rr = inner.mean(np.where(doubtful[: len(rr)], np.nan, rr), np.nan)
+    mean_rr = np.where(np.isnan(trusted_rr), inner.mean(rr, np.nan), trusted_rr)
     return {
-        "v_run_share": spans.sum(time * v_run) / seconds,
-        "fast_v_run_share": spans.sum(time * (v_run & fast)) / seconds,
-        "fast_s_run_share": spans.sum(time * (s_run & fast)) / seconds,
+        "heart_rate": 60 / np.where(np.isnan(mean_rr), own.mean(rr, np.nan), mean_rr),
+        "has_trusted_rate": ~np.isnan(trusted_rr) | (inner.count == 0),
     }
 
 
-def _in_run(marked: Bools) -> Bools:
-    lengths = np.diff(runs_of(marked)).ravel()
-    inside = marked.copy()
-    inside[marked] = np.repeat(lengths >= _RUN_BEATS, lengths)
-    return inside
+def _beats(
+    measured: Measurements, labels: Strings, spans: Spans, wanted: Collection[str] | None
+) -> Table:
+    likeness = measured.beats["likeness"]
+    paced = (labels == "Q") & (likeness >= _ODD) & (measured.features["quality"] >= DOUBTFUL)
+    return {
+        "beat_count": spans.count.astype(np.float64),
+        **{f"{label.lower()}_share": spans.mean(labels == label) for label in "NSV"},
+        "paced_share": spans.mean(paced),
+        "qrs_ms": spans.mean(measured.beats["qrs_ms"]),
+        "unlikeness": spans.mean(np.log10(1.003 - likeness)),
+        "alike_share": spans.mean(likeness > ALIKE),
+        "size_spread": _spread(measured.beats["log_size"], spans),
+        **beat_means(measured, spans, wanted),
+    }
+
+
+def _trust(measured: Measurements, seconds: Spans) -> Table:
+    best = measured.quality.trust.max(axis=0)
+    return {"trust": seconds.mean(best), "doubtful_share": seconds.mean(best < DOUBTFUL)}
+
+
+def _spread(values: Floats, spans: Spans) -> Floats:
+    values = values.astype(np.float64)
+    return np.asarray(np.sqrt(np.abs(spans.mean(values**2) - spans.mean(values) ** 2)))
+
+
+def _regularity(rr: Floats, spans: Spans, prefix: str) -> Table:
+    table = _core.rhythm.describe_intervals(rr, spans.firsts, spans.ends)
+    names = (prefix + name for name in _core.rhythm.interval_feature_names)
+    return dict(zip(names, table.T, strict=True))

@@ -11,17 +11,17 @@ from ecgcore._model import Model
 from ecgcore._types import Bools, Columns, Table
 from ecgcore.interpret.af import assess_af
 from ecgcore.interpret.context import with_context
-from ecgcore.interpret.edits import WITHOUT_BEATS, Review
+from ecgcore.interpret.edits import Review
 from ecgcore.interpret.findings import Resting, assess
 from ecgcore.interpret.labels import features_read, label_beats
 from ecgcore.interpret.overruling import af_chances, overrule
-from ecgcore.interpret.patterns import window_features
-from ecgcore.interpret.rhythms import decide
+from ecgcore.interpret.rhythms import Rhythms, read_rhythms
 from ecgcore.interpret.summary import summarise
-from ecgcore.interpret.timeline import Timeline
+from ecgcore.interpret.timeline import Timeline, union
 from ecgcore.interpret.variability.intervals import nn_intervals
 from ecgcore.interpret.verdict import Verdict
 from ecgcore.measure.tables import Measurements
+from ecgcore.signal.gaps import overlaps
 from ecgcore.signal.waves import wave_columns
 
 
@@ -47,21 +47,13 @@ def interpret(
     """Label the beats, name the rhythms and judge the findings. It reads no sample."""
     beat_features = with_context(measured.features, features_read(models["beats"]))
     labelled = label_beats(beat_features, models["beats"])
+    settled = None
     if review:
+        settled = review.label != ""
         measured, beat_features = review.measurements(measured), review.rows(beat_features)
         labelled = review.labelled(review.rows(labelled))
-    features = window_features(measured, labelled["label"])
-    decided = decide(features, models["rhythm"])
-    rhythm = decided.pop("rhythm")
-    rated = features["has_trusted_rate"] & ~np.isin(rhythm, WITHOUT_BEATS)
-    windows: Table = {
-        "start": measured.windows["start"],
-        "end": measured.windows["end"],
-        "heart_rate": np.where(rated, features["heart_rate"], np.nan),
-        "confidence": decided.pop("confidence"),
-        "rhythm": rhythm,
-    }
-    labelled, in_noise, real = _overrule(measured, labelled, windows, decided["noisy"], review)
+    rhythms = read_rhythms(measured, labelled["label"], models["rhythm"], settled)
+    labelled, in_noise, real = _overrule(measured, labelled, rhythms, review)
 
     samples = measured.beats["sample"]
     columns = _rows({"sample": samples, "time": samples / measured.fs, **labelled}, real)
@@ -69,9 +61,10 @@ def interpret(
     quality = measured.features["quality"][real].astype(np.float64)
     beats = pd.DataFrame(columns | waves | {"quality": quality}, copy=False)
     beats, stretches = (review.amended(beats), review.stretches) if review else (beats, [])
-    window_table = pd.DataFrame(windows)
-    timeline = Timeline.of(measured.quality, window_table)
-    window_table, episodes, timeline = overrule(beats, window_table, timeline, stretches)
+    timeline = Timeline.of(measured.quality, rhythms.stretches)
+    window_table, episodes, timeline = overrule(
+        beats, pd.DataFrame(rhythms.windows), rhythms.stretches, timeline, stretches
+    )
     beats["nn_ms"] = nn_intervals(beats, episodes, timeline)
     rhythm = window_table["rhythm"].to_numpy(str)
     resting = assess(measured, np.where(real, labelled["label"], ""), rhythm, models["findings"])
@@ -81,35 +74,34 @@ def interpret(
         episodes=episodes,
         timeline=timeline,
         verdicts={
-            "af": assess_af(
-                window_table, af_chances(decided["af_chance"], window_table, stretches)
-            ),
+            "af": assess_af(window_table, af_chances(rhythms.af_chance, window_table, stretches)),
             **resting.verdicts,
         },
         resting=resting,
         summary=summarise(beats, window_table, episodes, timeline, measured.duration)
         | resting.figures(),
         beat_evidence=_rows({**beat_features, "in_noise": in_noise}, real),
-        window_evidence=features | decided,
+        window_evidence=rhythms.evidence,
         real=real,
     )
 
 
 def _overrule(
-    measured: Measurements, labelled: Table, windows: Columns, noisy: Bools, review: Review | None
+    measured: Measurements, labelled: Table, rhythms: Rhythms, review: Review | None
 ) -> tuple[Table, Bools, Bools]:
     """Return the labels once noise is known, which beats are in it, and which are real.
 
     Detections in VF and deep in noise are not. At the edge of noise some are: they are Q.
     """
     times = measured.beats["sample"] / measured.fs
-    if measured.beats_given:
-        noisy = np.zeros_like(noisy)
+    windows, noisy = rhythms.windows, rhythms.noisy & (not measured.beats_given)
     window = np.searchsorted(windows["start"], times, "right") - 1
     padded = np.pad(noisy, 1, constant_values=True)
     deep_in_noise = noisy & padded[:-2] & padded[2:]
-    real = ~(deep_in_noise | (windows["rhythm"] == "vf"))[window] | measured.beats_given
-    in_noise = spoilt = noisy[window]
+    lost, vf = (union(rhythms.stretches, kind) for kind in ("unreadable", "vf"))
+    in_noise = spoilt = noisy[window] & overlaps(lost, times, times)
+    in_vf = overlaps(vf, times, times) & ~np.isin(times, vf[:, 0])
+    real = ~((deep_in_noise[window] & in_noise) | in_vf) | measured.beats_given
     if review:
         real, spoilt = review.real, in_noise & ~review.vouched
         # Under the reader's label, the evidence keeps what the rules would have said.

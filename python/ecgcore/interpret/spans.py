@@ -18,8 +18,8 @@ class Spans:
     ends: Ints
 
     @classmethod
-    def of_beats(cls, samples: Ints, starts: Ints, stops: Ints) -> "Spans":
-        """Find the beats that lie in each span of samples."""
+    def of_beats(cls, samples: NDArray[Any], starts: NDArray[Any], stops: NDArray[Any]) -> "Spans":
+        """Find the beats that lie in each span of samples, or of seconds."""
         return cls(np.searchsorted(samples, starts), np.searchsorted(samples, stops))
 
     @cached_property

@@ -30,7 +30,7 @@ def summarise(
     times, labels = beats["time"].to_numpy(), beats["label"].to_numpy(dtype="U1")
     rr_s, unbroken = np.diff(times), timeline.trusted(times)
     analysable_s = max(0.0, duration - total_s(timeline.lost))
-    af = episode_stretches(episodes, "af")
+    af = episode_stretches(episodes, "af", "flutter")
     window_rates = windows["heart_rate"].to_numpy(dtype=np.float64)
     window_rates = window_rates[window_rates > 0]
     pause_s = (episodes["end"] - episodes["start"]).to_numpy()[episodes["kind"] == "pause"]

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ecgcore._types import Bools, Floats
+from ecgcore._types import Bools, Columns, Floats
 from ecgcore.quality.faults import DEAD, MISSING
 from ecgcore.quality.table import Quality
 from ecgcore.signal.gaps import merge, overlaps
 
+NOWHERE = np.empty((0, 2))
 
-def rhythm_stretches(windows: pd.DataFrame, rhythm: str) -> Floats:
-    """Return the stretches that consecutive windows of one rhythm cover."""
-    spans = np.column_stack([windows["start"], windows["end"]]).astype(np.float64)
-    chosen: Floats = spans[windows["rhythm"].to_numpy() == rhythm]
-    return merge(chosen)
+
+def union(stretches: Columns, *kinds: str) -> Floats:
+    """Return what the stretches of any of these kinds cover."""
+    return merge(np.concatenate([stretches.get(kind, NOWHERE) for kind in kinds]))
 
 
 def episode_stretches(episodes: pd.DataFrame, *kinds: str) -> Floats:
@@ -48,13 +48,14 @@ class Timeline:
     doubtful: Floats  # readable, but a beat may be missed or invented there
 
     @classmethod
-    def of(cls, quality: Quality, windows: pd.DataFrame) -> "Timeline":
-        """Collect the stretches from the leads' quality and the classified windows."""
+    def of(cls, quality: Quality, stretches: Columns) -> "Timeline":
+        """Collect the stretches from the leads' quality and those of the rhythms."""
         gaps = quality.everywhere(*MISSING) / quality.fs
         dead = quality.everywhere(*MISSING, *DEAD) / quality.fs
-        unreadable = merge(np.concatenate([rhythm_stretches(windows, "unreadable"), dead]))
+        unreadable = merge(np.concatenate([union(stretches, "unreadable"), dead]))
         doubtful = quality.doubtful_everywhere() / quality.fs
-        return cls(gaps, subtract(unreadable, gaps), rhythm_stretches(windows, "vf"), doubtful)
+        doubtful = merge(np.concatenate([doubtful, union(stretches, "missed")]))
+        return cls(gaps, subtract(unreadable, gaps), union(stretches, "vf"), doubtful)
 
     @classmethod
     def of_episodes(cls, episodes: pd.DataFrame, doubtful: Floats) -> "Timeline":

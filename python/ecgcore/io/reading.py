@@ -2,6 +2,8 @@
 
 import gzip
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -57,13 +59,20 @@ def read(path: PathLike, fs: float | None = None, lead: str | None = None) -> Re
     ('EKG', 250.0, 10.0, True)
     """
     rate = None if fs is None else as_rate(fs)
+    with reading(path) as file:
+        source = Source.at(file, rate, lead)
+        contents = format_of(source).open(source)
+        return make_record(contents, contents.name or file.name, rate, lead)
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[Path]:
+    """Yield a file's path, and turn whatever goes wrong in reading it into one message."""
     file = Path(path).expanduser()
     try:
         # A file may hold any number; those that overflow become infinite, and so gaps.
         with np.errstate(all="ignore"), unchanged(file):
-            source = Source.at(file, rate, lead)
-            contents = format_of(source).open(source)
-            return make_record(contents, contents.name or file.name, rate, lead)
+            yield file
     except InputError as error:
         raise InputError(f"{path}: {printable(str(error))}") from error.__cause__
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:

@@ -15,9 +15,10 @@ from ecgcore.io.samples import Samples, samples_of
 from ecgcore.measure.beats import FeatureMeter, WaveMeter
 from ecgcore.measure.blocks import Extent, Tape, extents, read_block
 from ecgcore.measure.outlines import OutlineMeter
+from ecgcore.measure.seconds import SecondMeter
 from ecgcore.measure.tables import Measurements
 from ecgcore.measure.templates import cut_excerpts
-from ecgcore.measure.windows import WindowMeter
+from ecgcore.measure.windows import WindowMeter, rhythm_leads
 from ecgcore.quality.faults import Inspected, inspect
 from ecgcore.quality.table import Quality
 from ecgcore.quality.trust import Listener, Watch
@@ -32,6 +33,7 @@ def measure(
     *,
     rules: Model | None = None,
     features: Collection[str] | None = None,
+    whole_windows: bool = False,
     block_samples: int | None = None,
 ) -> Measurements:
     """Measure every lead of a record, or the one that the user chose.
@@ -46,6 +48,8 @@ def measure(
         A "quality" model, instead of the shipped one.
     features : collection of str, optional
         The beat features to keep; by default all.
+    whole_windows : bool
+        Also describe the waveform of every whole window, which earlier rhythm models read.
     """
     fs, names = record.fs, _lead_names(record)
     leads = [samples_of(record, name) for name in names]
@@ -56,13 +60,15 @@ def measure(
     )
     waiting = np.empty(0, np.int64) if beats is None else beats
     with Workers() as workers:
-        windows = WindowMeter(fs, length, watch.trust, workers)
+        shown = rhythm_leads(names)
+        windows = WindowMeter(fs, length, watch.trust, shown, whole_windows, workers)
+        seconds = SecondMeter(fs, length, watch.trust, shown, workers)
         waves = WaveMeter(fs, windows.leads, workers)
         meter = FeatureMeter(fs, watch.trust, features, workers)
         outlines = OutlineMeter(fs, len(leads), workers)
         for extent, blocks in _inspected(leads, fs, block_samples, workers):
             needed_from = min(
-                stage.needed_from for stage in (watch, windows, waves, meter, outlines)
+                stage.needed_from for stage in (watch, windows, seconds, waves, meter, outlines)
             )
             tape.advance(extent, [block.signal for block in blocks], needed_from)
             step = watch.advance(blocks, extent.first, extent.stop, tape.between)
@@ -72,7 +78,8 @@ def measure(
             whole_s = step.settled / fs // WINDOW_S * WINDOW_S
             settled = length if extent.is_last else int(whole_s * fs)
             passed, waiting = np.split(waiting, [waiting.searchsorted(settled)])
-            windows.advance(tape, settled)
+            windows.advance(tape, passed, settled)
+            seconds.advance(tape, passed, settled)
             meter.advance(tape, blocks, passed, settled, extent.is_last)
             waves.advance(tape, passed, settled, extent.is_last)
             outlines.advance(tape, passed, settled, extent.is_last)
@@ -93,6 +100,7 @@ def measure(
             features=meter.table(),
             waves=wave_table,
             windows=windows.table(),
+            seconds=seconds.table(),
         )
 
 

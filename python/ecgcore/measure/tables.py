@@ -26,7 +26,13 @@ class Measurements:
     outlines: Columns  # of each beat, for its family; not kept with an analysis
     waves: Columns  # each beat's marks, negative if absent, and amplitudes
     windows: Columns
+    seconds: Columns  # the waveform of those seconds whose beats do not speak for themselves
     excerpts: Excerpts
+
+    @property
+    def has_waveform(self) -> bool:
+        """False if the beats' times are all that is known."""
+        return "has_p" in self.beats
 
     @property
     def duration(self) -> float:

@@ -7,8 +7,9 @@ import numpy as np
 from ecgcore._types import Ints
 from ecgcore.analysis.result import Analysis
 from ecgcore.explain.edits import describe_edit
-from ecgcore.explain.episodes import explain_episode
+from ecgcore.explain.episodes import explain_episode, explain_judged
 from ecgcore.explain.wording import span
+from ecgcore.interpret.definitions import RUN_BEATS, RUNS
 from ecgcore.plot import style
 from ecgcore.plot.geometry import BEAT_SPAN_S, beats_between
 from ecgcore.report.clock import FROM_START, Clock
@@ -90,8 +91,8 @@ def _pattern_reason(analysis: Analysis, kind: str, start: float, end: float) -> 
         return explain_episode(kind, end - start)
     beats = beats_between(analysis.beats, start, end + 1e-6)
     members = np.flatnonzero(beats["label"] == label)
-    if not len(members):
-        return ""
+    if not len(members) or (kind in RUNS[label] and len(members) < max(len(beats), RUN_BEATS)):
+        return explain_judged(kind, end - start)
     row = int(np.searchsorted(analysis.beats["time"].to_numpy(), start) + members[0])
     return explain_episode(kind, end - start, len(members), analysis.explain(beat=row))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecgcore.analysis.result import Analysis
-from ecgcore.interpret.episodes import PAUSE_S
+from ecgcore.interpret.definitions import PAUSE_S
 from ecgcore.plot import style
 from ecgcore.report.clock import Clock
 from ecgcore.report.examples import Example, around

@@ -19,6 +19,14 @@ def runs_of(mask: Bools) -> Ints:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
+def in_runs(mask: Bools, shortest: int) -> Bools:
+    """Return a mask without its runs that are shorter than `shortest`."""
+    lengths = np.diff(runs_of(mask)).ravel()
+    kept = mask.copy()
+    kept[mask] = np.repeat(lengths >= shortest, lengths)
+    return kept
+
+
 def find_gaps(signal: Floats) -> Ints:
     """Return the stretches of NaN or infinite samples."""
     finite = np.isfinite(signal)

@@ -1,144 +1,319 @@
-"""Which windows teach each rule base, and fitting them."""
+"""Which rows teach each rule base, and fitting them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from ecgcore._errors import InputError
 from ecgcore._model import Model
+from ecgcore._rules import log_odds
 from ecgcore._types import Bools, Floats
-from ecgcore.fuzzy import FuzzySystem, Variable
-from ecgcore.learn import ANFISClassifier
-from ecgcore.recipes.rhythm.additive import fit_additive
+from ecgcore.datasets.windows import ALTERED, WHOLE
+from ecgcore.fuzzy import FuzzySystem
+from ecgcore.learn.short.fitting import Settings
+from ecgcore.recipes._short import fit_rules
+from ecgcore.recipes._written import Words, fit_points
+from ecgcore.recipes.rhythm.written import written_systems
 
-_WITH_BEATS = ["sinus", "af", "not af", "beats", "paced", "flutter", "svt", "other"]
-# A window counts as one rhythm if that fills this share of it.
+# The rows without and with what a role is named for, and a weight for every row.
+Choice = tuple[Bools, Bools, Floats]
+
+_WITH_BEATS = ("sinus", "af", "not af", "beats", "paced", "flutter", "svt", "other")
+_RESTING = ("ptb-xl", "chapman", "ludb")
+# A row counts as one rhythm if that fills this share of it.
 _PURE = 0.9
 # Missed and false beats per true beat: up to the first is readable, and over the second is not.
-_FEW_ERRORS, _MANY_ERRORS = 0.1, 0.25
-_CLIPPED = 0.001
+_FEW_ERRORS, _MANY_ERRORS = 0.1, 0.3
+_BEFORE_ALARM_S = 16
+# A false alarm for VF is often true VT, and so may a true one for tachycardia be.
+_WITHOUT_VT = (
+    "false vt",
+    "false tachycardia",
+    "false asystole",
+    "false bradycardia",
+    "true asystole",
+    "true bradycardia",
+)
+_BURST_WEIGHT, _SUSTAINED_WEIGHT = 5.0, 0.6
+_SETTINGS = Settings(ridge=3, least_gain=8, pull=40, search_rows=12_000, tuning_rows=40_000)
 
 
 @dataclass(frozen=True)
 class Lesson:
     """How one rule base is learned."""
 
-    classes: tuple[str, str]  # in alphabetical order, as the classifier sorts them
+    table: str
+    choose: Callable[[pd.DataFrame], Choice]
+    max_rules: int
     inputs: str
-    rules: tuple[int, int] | None  # per class for an ANFIS, or None for one rule per fuzzy set
-    # Gives the windows of each class, and a weight for every window.
-    choose: Callable[[pd.DataFrame], tuple[Bools, Bools, Floats]]
 
 
-def _is(windows: pd.DataFrame, *rhythms: str) -> Bools:
-    return (windows["reference"].isin(rhythms) & (windows["purity"] > _PURE)).to_numpy()
+@dataclass(frozen=True)
+class Outline:
+    """A rule base whose cases are too few to search: its conditions are written."""
+
+    table: str
+    choose: Callable[[pd.DataFrame], Choice]
+    ridge: float
+    words: Words
+    conditions: tuple[str, ...]
 
 
-def _per_patient(windows: pd.DataFrame, power: float) -> Floats:
-    """Weigh windows down by how many of their rhythm their patient gives."""
-    counts = windows.groupby(["patient", "reference"])["purity"].transform("size")
-    return np.asarray(counts.to_numpy() ** -power)
+def _is(rows: pd.DataFrame, *rhythms: str, purity: float = _PURE) -> Bools:
+    return (rows["reference"].isin(rhythms) & (rows["purity"] > purity)).to_numpy()
 
 
-def _ventricular(windows: pd.DataFrame) -> tuple[Bools, Bools, Floats]:
+def _from(rows: pd.DataFrame, *sources: str) -> Bools:
+    return rows["source"].isin(sources).to_numpy()
+
+
+def _per_patient(rows: pd.DataFrame, present: Bools, power: float) -> Floats:
+    """Weigh rows down by how many of their class their patient gives."""
+    groups = 2 * pd.factorize(rows["patient"])[0] + present
+    return np.asarray(np.bincount(groups)[groups] ** -power)
+
+
+def _readable(rows: pd.DataFrame) -> Bools:
+    sound = (
+        (rows["context_odd_share"] < 0.6) & (rows["beat_count"] > 2) & (rows["lost_share"] < 0.5)
+    )
+    # vfdb's rhythm marks are loose, and cudb has none.
+    return sound.to_numpy() & ~_from(rows, "vfdb", "cudb", "nstdb", "synthetic")
+
+
+def _ventricular(rows: pd.DataFrame) -> Choice:
     # mitdb's VT is slow and has separate beats, so it is left to the beat labels.
-    vt = _is(windows, "vt") & (windows["source"] != "mitdb").to_numpy()
-    other = (~windows["v_run"] & (windows["reference"] != "unknown")).to_numpy()
-    weights = np.select([vt, _is(windows, "vf"), _is(windows, "noise")], [0.5, 1.5, 2.0], 1.0)
-    return other, vt | _is(windows, "vf"), weights * _per_patient(windows, 0.3)
+    present = _is(rows, "vf") | (_is(rows, "vt") & ~_from(rows, "mitdb"))
+    absent = (~rows["meets_vt"] & (rows["reference"] != "unknown")).to_numpy()
+    last = (rows["before_end_s"] < _BEFORE_ALARM_S).to_numpy()
+    absent = absent | (rows["alarm"].isin(_WITHOUT_VT).to_numpy() & last)
+    burst = rows["burst"].to_numpy() if "burst" in rows else np.zeros(len(rows), bool)
+    present = present | burst
+    weights = _per_patient(rows, present, 0.5)
+    return (
+        absent,
+        present,
+        weights * np.select([burst, present], [_BURST_WEIGHT, _SUSTAINED_WEIGHT], 1),
+    )
 
 
-def _noise(windows: pd.DataFrame) -> tuple[Bools, Bools, Floats]:
-    beating, errors = _is(windows, *_WITH_BEATS), windows["detection_errors"].to_numpy()
-    noise = _is(windows, "noise", "asystole") | (beating & (errors > _MANY_ERRORS))
+def _vf(rows: pd.DataFrame) -> Choice:
+    # Played faster or slower, the one would become the other.
+    true_speed = (rows["form"] != ALTERED).to_numpy()
+    vf, vt = true_speed & _is(rows, "vf"), true_speed & _is(rows, "vt") & _from(rows, "vfdb")
+    weights = _per_patient(rows, vf, 0.5) * vf + _per_patient(rows, vt, 0.5) * vt
+    return vt, vf, weights / np.where(vf, weights[vf].sum(), weights[vt].sum())
+
+
+def _noise(rows: pd.DataFrame) -> Choice:
+    beating, errors = _is(rows, *_WITH_BEATS), rows["detection_errors"].to_numpy()
+    live = (rows["lost_share"] <= 0.5).to_numpy()
+    present = live & (_is(rows, "noise") | (beating & (errors > _MANY_ERRORS)))
+    absent = live & beating & ~(errors > _FEW_ERRORS)
     # challenge-2017 labels whole recordings, of which a part is often otherwise.
-    weights = np.where(windows["source"] == "challenge-2017", 0.5, 1.0)
-    return beating & ~(errors > _FEW_ERRORS), noise, weights
+    weights = np.where(_from(rows, "challenge-2017") & present, 0.4, 1.0)
+    return absent, present, weights * _per_patient(rows, present, 0.3)
 
 
-def _af(windows: pd.DataFrame) -> tuple[Bools, Bools, Floats]:
-    readable = (windows["context_odd_share"] < 0.6) & (windows["beat_count"] > 2)
-    # vfdb's rhythm marks are loose, and no other database has noise that was mistaken for AF.
-    usable = (readable & ~windows["source"].isin(["vfdb", "nstdb", "synthetic"])).to_numpy()
-    other = _is(windows, "sinus", "not af", "svt", "other", "noise")
-    weights = _per_patient(windows, 0.7)
-    return other & usable, _is(windows, "af") & usable, weights
+def _af(rows: pd.DataFrame) -> Choice:
+    usable = _readable(rows)
+    irregular_flutter = _is(rows, "flutter") & (rows["rr_large_step"] > 0.1).to_numpy()
+    present = usable & (_is(rows, "af", purity=0.7) | irregular_flutter)
+    absent = usable & _is(rows, "sinus", "not af", "svt", "other", "noise")
+    return absent, present, _per_patient(rows, present, 0.6)
 
 
-LESSONS = {
+def _flutter(rows: pd.DataFrame) -> Choice:
+    usable, present = _readable(rows), _is(rows, "flutter")
+    absent = _is(rows, "sinus", "not af", "beats", "svt", "other", "af", "noise")
+    weights = _per_patient(rows, present, 0.6) * np.where(rows["form"] == WHOLE, 1, 0.5)
+    return usable & absent, usable & present, weights * np.where(present, 3, 1)
+
+
+def _paced(rows: pd.DataFrame) -> Choice:
+    usable, present = _readable(rows), _is(rows, "paced")
+    absent = _is(rows, *(name for name in _WITH_BEATS if name != "paced"))
+    return usable & absent, usable & present, _per_patient(rows, present, 0.6) * (1 + present)
+
+
+def _svt(rows: pd.DataFrame) -> Choice:
+    usable = ~_is(rows, "af", "flutter", "vf", "unknown", purity=0.3)
+    present = (rows["s_truth"] >= 0.7).to_numpy() | _is(rows, "svt", purity=0.7)
+    absent = ~present & (rows["s_truth"] < 0.5).to_numpy() & ~_is(rows, "svt", purity=0)
+    absent |= _from(rows, "challenge-2017") & _is(rows, "sinus")
+    return usable & absent, usable & present, _per_patient(rows, present, 0.4)
+
+
+def _af_by_intervals(rows: pd.DataFrame) -> Choice:
+    present, usable = _is(rows, "af", purity=0.5), (rows["beat_count"] > 2).to_numpy()
+    absent = _is(rows, "sinus", "svt", "vt", "other", purity=0.5)
+    return usable & absent, usable & present, _per_patient(rows, present, 0.3)
+
+
+def _early(rows: pd.DataFrame) -> Choice:
+    usable = ~_is(rows, "unknown", purity=0)
+    present = rows["class"].isin(["S", "V"]).to_numpy() & ~_is(rows, "af", purity=0)
+    absent = (rows["class"] == "N").to_numpy()
+    weights = rows["weight"].to_numpy(np.float64) * _per_patient(rows, present, 0.2)
+    return usable & absent, usable & present, weights
+
+
+def _each(prefix: str, names: str) -> str:
+    return "".join(f" {prefix}{name}" for name in names.split()) + " "
+
+
+_RR = "spread step large_step small_step pattern_step steady_share steady_runs clustering entropy"
+_IRREGULARITY = (
+    _each("own_rr_", _RR + " correlation")
+    + _each("context_rr_", _RR + " correlation skew median")
+    + "heart_rate "
+)
+_ATRIA = "p_repeat mean_p_repeat p_size p_share rest_size rest_repeat rest_lasting "
+_SHAPE = (
+    _each("mean_", "leakage frequency asymmetry rest slope_kurtosis qrs_kurtosis drift hiss repeat")
+    + _each("near_", "leakage slope_kurtosis frequency repeat")
+    + "top_leakage top_slope_kurtosis least_leakage top_repeat least_repeat mean_fast_repeat "
+    + "wave_cycle cycle_spread size_change trust "
+)
+_RUN = "run_length run_rate run_step onset ending abruptness speed_up first_jump steady_around "
+
+LESSONS: dict[str, Lesson | Outline] = {
     "ventricular": Lesson(
-        ("absent", "ventricular"),
-        "leakage frequency asymmetry rest slope_kurtosis qrs_kurtosis unsteadiness "
-        "qrs_unsteadiness drift hiss fast_repeat",
-        None,
+        "seconds",
         _ventricular,
+        30,
+        _SHAPE
+        + "top_qrs_kurtosis mean_qrs_size mean_wave_size least_wave_size top_wave_size mean_floor "
+        + "n_share v_share beat_rate unlikeness trust_around near_unclear_share qrs_share "
+        + _each("beats_", "qrs_difference bluntness family_width"),
+    ),
+    "vf": Outline(
+        "seconds",
+        _vf,
+        100,
+        {
+            "near_frequency": {"high": (4.2, 5.2)},
+            "near_slope_kurtosis": {"high": (1.5, 1.9)},
+            "cycle_spread": {"high": (0.08, 0.25)},
+            "size_change": {"high": (0.06, 0.14)},
+        },
+        (
+            "near_frequency is high and near_slope_kurtosis is not high",
+            "cycle_spread is high and size_change is high",
+        ),
     ),
     "noise": Lesson(
-        ("absent", "noise"),
-        "unlikeness alike_share rr_spread rr_step qrs_kurtosis qrs_unsteadiness leakage "
-        "frequency size_spread contrast beat_count",
-        (3, 3),
+        "windows",
         _noise,
+        14,
+        "trust doubtful_share unlikeness alike_share size_spread beat_count rr_spread rr_step "
+        "rest_size qrs_share wave_height context_odd_share lost_share",
+    ),
+    "paced": Lesson(
+        "windows",
+        _paced,
+        6,
+        "paced_share qrs_ms" + _each("beats_", "pacing_spike family_width bluntness"),
     ),
     "af": Lesson(
-        ("absent", "af"),
-        "context_p_likeness context_p_activity context_p_share context_rr_large_step "
-        "context_rr_steady_share context_rr_steady_runs context_rr_entropy context_rr_skew "
-        "context_rr_spread context_rr_correlation context_odd_share context_usable_rate",
-        None,
+        "windows",
         _af,
+        28,
+        _IRREGULARITY
+        + _ATRIA
+        + "context_p_repeat context_p_share context_odd_share trust s_share"
+        + _each("beats_", "p_presence p_match"),
+    ),
+    "flutter": Outline(
+        "windows",
+        _flutter,
+        0.5,
+        {
+            "wave_repeat": {"high": (0.35, 0.7)},
+            "wave_rate": {"fibrillatory": (300, 370), "slow": (230, 190)},
+            "wave_fill": {"high": (0.74, 0.84)},
+            "rest_repeat": {"high": (0.25, 0.5)},
+            "rest_lasting": {"high": (0.28, 0.55)},
+            "heart_rate": {"fast": (112, 132), "racing": (160, 185)},
+            "own_rr_step": {"small": (0.05, 0.015)},
+            "p_repeat": {"high": (0.3, 0.8)},
+            "own_rr_clustering": {"low": (0.4, 0.2)},
+            "trust": {"low": (0.98, 0.7)},
+        },
+        (
+            "wave_repeat is high and wave_rate is not fibrillatory",
+            "wave_repeat is high and wave_rate is slow",
+            "wave_fill is high and own_rr_clustering is not low",
+            "wave_fill is high and heart_rate is not fast",
+            "rest_repeat is high and p_repeat is not high",
+            "rest_lasting is high and heart_rate is not fast",
+            "heart_rate is fast and own_rr_step is small",
+            "heart_rate is fast and own_rr_clustering is low",
+            "heart_rate is racing",
+            "p_repeat is high and heart_rate is not fast",
+            "trust is low",
+        ),
+    ),
+    "svt": Lesson(
+        "runs",
+        _svt,
+        12,
+        _RUN
+        + "early_share run_s_share run_odd_share"
+        + _each("beats_", "p_match p_novelty quality"),
+    ),
+    "af_intervals": Lesson("interval windows", _af_by_intervals, 24, _IRREGULARITY + "s_share"),
+    "svt_intervals": Lesson("interval runs", _svt, 10, _RUN + "early_share"),
+    "early": Lesson(
+        "interval beats",
+        _early,
+        12,
+        "interval_ratio interval_change next_change last_change interval_dip against_earlier "
+        "interval_unrest",
     ),
 }
 
 
-def fit(windows: pd.DataFrame) -> Model:
-    """Learn the rule bases from measured windows with their references."""
-    live = windows[windows["missing_share"] + windows["flat_share"] <= 0.5]
-    systems = {name: learn(name, lesson, live) for name, lesson in LESSONS.items()}
-    patients = windows.groupby("source")["patient"].nunique()
-    about = {"patients": {str(source): int(count) for source, count in patients.items()}}
-    return Model("rhythm", systems | {"vf": _vf_or_vt()}, about=about)
+def fit(tables: Mapping[str, pd.DataFrame], start: Model | None = None) -> Model:
+    """Learn each rule base whose table is given, and keep the others of `start`."""
+    systems = dict(start.systems if start else {}) | written_systems()
+    for role, lesson in LESSONS.items():
+        if lesson.table in tables:
+            systems[role] = learn(role, tables[lesson.table])
+    return Model("rhythm", systems)
 
 
-def learn(name: str, lesson: Lesson, windows: pd.DataFrame) -> FuzzySystem:
+def learn(role: str, rows: pd.DataFrame) -> FuzzySystem:
     """Fit one rule base."""
-    absent, present, weights = lesson.choose(windows)
-    used = absent | present
-    inputs = windows.loc[used, lesson.inputs.split()]
-    if lesson.rules is None:
-        return fit_additive(inputs, present[used], weights[used], lesson.classes)
-    inputs = inputs.clip(inputs.quantile(_CLIPPED), inputs.quantile(1 - _CLIPPED), axis=1)
-    classifier = ANFISClassifier(
-        rules="kmeans",
-        n_clusters=dict(zip(lesson.classes, lesson.rules, strict=True)),
-        epochs=15,
-        learning_rate=0.02,
-        weight_decay=1e-4,
-    )
-    labels = np.array(lesson.classes)[present[used].astype(int)]
-    system: FuzzySystem = classifier.fit(inputs, labels, weights[used]).system_
-    return system
+    lesson = LESSONS[role]
+    if role == "ventricular" and "burst" not in rows:
+        rows = rows.assign(burst=_likeliest_bursts(rows))
+    absent, present, weights = lesson.choose(rows)
+    if not (absent.any() and present.any()):
+        raise InputError(
+            f"the data hold no case with, or none without, {role!r}; complete them with: "
+            "ecgcore download"
+        )
+    used, classes = absent | present, ("N", "S") if role == "early" else ("absent", role)
+    labels = np.array(classes)[present[used].astype(np.int64)]
+    if isinstance(lesson, Outline):
+        rules = dict.fromkeys(lesson.conditions, (role,))
+        cases = rows[used], labels, weights[used]
+        return fit_points(role, lesson.words, rules, *cases, classes, lesson.ridge)
+    inputs = rows.loc[used, list(dict.fromkeys(lesson.inputs.split()))]
+    settings = replace(_SETTINGS, max_rules=lesson.max_rules)
+    return fit_rules(role, inputs, labels, weights[used], classes, settings)
 
 
-def _vf_or_vt() -> FuzzySystem:
-    """Write down the clinical definitions: VT repeats one shape, and more slowly than flutter.
-
-    The databases cannot teach this, because much of what vfdb calls VT has no steady shape.
-    """
-    score = {"against": ("constant", 0.0), "for": ("constant", 3.0)}
-    return FuzzySystem(
-        inputs=[
-            Variable("repeat", (0, 1), {"poor": ("z", 0.45, 0.8), "good": ("s", 0.45, 0.8)}),
-            Variable(
-                "cycle_rate", (100, 500), {"fast": ("z", 225, 275), "flutter": ("s", 225, 275)}
-            ),
-        ],
-        outputs=[Variable("vt", (0, 3), score), Variable("vf", (0, 3), score)],
-        rules=[
-            "if repeat is good and cycle_rate is fast then vt is for and vf is against",
-            "if repeat is good and cycle_rate is flutter then vt is against and vf is for",
-            "if repeat is poor then vt is against and vf is for",
-        ],
-        classes=["vt", "vf"],
-    )
+def _likeliest_bursts(rows: pd.DataFrame) -> Bools:
+    """Model-label the VT before each true alarm: the two seconds that look most like VT."""
+    first = Model("rhythm", {"ventricular": learn("ventricular", rows.assign(burst=False))})
+    alarmed = rows["alarm"].isin(["true vt", "true vf"]) & (rows["before_end_s"] < _BEFORE_ALARM_S)
+    suspects = rows[alarmed]
+    odds = log_odds(first, "ventricular", {str(n): c.to_numpy() for n, c in suspects.items()})
+    ranks = pd.Series(-odds).groupby(suspects["study"].to_numpy()).rank(method="first")
+    bursts = np.zeros(len(rows), bool)
+    bursts[alarmed] = (ranks <= 2) | (odds > 0)
+    return bursts

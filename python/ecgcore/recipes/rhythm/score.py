@@ -1,81 +1,211 @@
-"""Scoring the rhythm model on patients that it has not seen."""
+"""Scoring the rhythms, as `analyze` gives them, on patients that the rules have not seen."""
 
-import zlib
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ecgcore._model import Model
+from ecgcore._model import Model, models_with
 from ecgcore._progress import track
+from ecgcore._types import Floats, Table
+from ecgcore.analysis.intervals import models_for_intervals
+from ecgcore.datasets.cases import FOLDS, fold_of
+from ecgcore.datasets.windows import reference_in
 from ecgcore.evaluation.metrics import confusion, percent, with_interval
-from ecgcore.evaluation.results import Evaluation
-from ecgcore.interpret.af import likeliest_af
-from ecgcore.interpret.rhythms import decide
-from ecgcore.recipes.rhythm.examples import FOLDS
+from ecgcore.interpret.definitions import RUNS
+from ecgcore.interpret.reading import Reading, interpret
+from ecgcore.interpret.timeline import episode_stretches, subtract, total_s
 from ecgcore.recipes.rhythm.fit import fit
+from ecgcore.recipes.rhythm.tables import Study
+from ecgcore.signal.gaps import merge, overlaps
 
-_VENTRICULAR = ["vf", "vt"]
+_VENTRICULAR, _ATRIAL = ["vf", "vt"], ["af", "flutter"]
 _BY_RATE = ["sinus", "bradycardia", "tachycardia"]
 _REFERENCES = ["sinus", "af", "flutter", "svt", "vt", "vf", "paced", "other", "asystole"]
+_BEFORE_ALARM_S, _ALARM_PAUSE_S = 16, 3
+_CONFIDENCE_BINS = [0, 0.6, 0.8, 0.95, 1]
+
+Row = dict[str, float]
 
 
-def classify(windows: pd.DataFrame, model: Model) -> pd.DataFrame:
-    """Add the model's decisions to measured windows, and each lead's AF finding."""
-    columns = {
-        str(name): values.to_numpy() for name, values in windows.select_dtypes(float).items()
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """What was said of each window and each recording, beside the reference."""
+
+    windows: pd.DataFrame
+    records: pd.DataFrame
+
+
+def fold_models(tables: Mapping[str, pd.DataFrame]) -> list[Model]:
+    """Return, for each fold, rules that were fitted to the others."""
+    folds = {kind: rows["patient"].map(fold_of) for kind, rows in tables.items()}
+    return [
+        fit({kind: rows[folds[kind] != fold] for kind, rows in tables.items()})
+        for fold in track(range(FOLDS), "Fitting folds")
+    ]
+
+
+def outcomes_of(studies: Iterable[Study], model_for: Callable[[Study], Model]) -> Outcomes:
+    """Interpret each study with the model that is chosen for it."""
+    windows, records = [], []
+    for study in track(studies, "Scoring"):
+        measured, models = study.measured, models_with(model_for(study))
+        reading = interpret(
+            measured, models if measured.has_waveform else models_for_intervals(models)
+        )
+        origin = {name: getattr(study, name) for name in ("source", "patient", "name", "alarm")}
+        starts, stops = measured.windows["first_sample"], measured.windows["end_sample"]
+        known = reference_in(study.rhythms, starts, stops)
+        known["meets_vt"] |= overlaps(study.runs("V"), starts / measured.fs, stops / measured.fs)
+        rows: Table = known | {n: reading.windows[n].to_numpy() for n in ("rhythm", "confidence")}
+        windows.append(rows | {n: np.full(len(starts), v, object) for n, v in origin.items()})
+        first = {name: rows[name][0] for name in ("reference", "rhythm")}
+        records.append(origin | first | _of_record(study, reading))
+    joined = {name: np.concatenate([rows[name] for rows in windows]) for name in windows[0]}
+    return Outcomes(pd.DataFrame(joined), pd.DataFrame(records))
+
+
+def _of_record(study: Study, reading: Reading) -> dict[str, float]:
+    episodes, duration = reading.episodes, study.measured.duration
+    kinds, ends = episodes["kind"].to_numpy(), episodes["end"].to_numpy()
+    long = ends - episodes["start"].to_numpy() >= _ALARM_PAUSE_S
+    last, ventricular = ends > duration - _BEFORE_ALARM_S, np.isin(kinds, _VENTRICULAR)
+    stopped = (kinds == "asystole") | ((kinds == "pause") & long)
+    times = reading.beats["time"].to_numpy()
+    # A Q beat stands for the time from the beat before it.
+    q = (reading.beats["label"] == "Q").to_numpy() & ~overlaps(reading.timeline.lost, times, times)
+    usable_s = reading.summary["analysable_s"] - np.diff(times, prepend=0)[q].sum()
+    row = {
+        "any_ventricular": ventricular.any(),
+        "any_stop": stopped.any(),
+        "ventricular_alarm": (ventricular & last).any(),
+        "stop_alarm": (stopped & last).any(),
+        "usable": usable_s / duration,
+        "finding": reading.verdicts["af"].probability or 0.0,
     }
-    firsts = np.flatnonzero(np.diff(windows["lead"], prepend=-1, append=-1))
-    parts = []
-    for first, end in pairwise(firsts):
-        features = {name: values[first:end] for name, values in columns.items()}
-        decided = decide(features, model)
-        finding, _ = likeliest_af(decided["af_chance"], features["end"] - features["start"])
-        parts.append(decided | {"finding": np.full(end - first, finding or 0.0)})
-    return windows.assign(**{name: np.concatenate([p[name] for p in parts]) for name in parts[0]})
+    for label, run_kinds in RUNS.items() if study.beats is not None else ():
+        true, said = study.runs(label), episode_stretches(episodes, *run_kinds)
+        row |= {f"{label}_runs": len(true), f"{label}_found": overlaps(said, *true.T).sum()}
+        row |= {f"{label}_said": len(said), f"{label}_right": overlaps(true, *said.T).sum()}
+    return row | (_af_times(study, episodes) if study.beats is not None else {})
 
 
-def cross_validate(windows: pd.DataFrame) -> pd.DataFrame:
-    """Classify each patient's unaltered windows with a model that learned from the others."""
-    folds = np.array([zlib.crc32(patient.encode()) % FOLDS for patient in windows["patient"]])
-    scored = (~windows["altered"] | (windows["source"] == "synthetic")).to_numpy()
-    return pd.concat(
-        classify(windows[scored & (folds == fold)], fit(windows[folds != fold]))
-        for fold in track(range(FOLDS), "Cross-validating")
-    )
+def _af_times(study: Study, episodes: pd.DataFrame) -> Row:
+    """Give the seconds in AF and outside it, and those rightly named. Flutter is left out."""
+
+    def marked(*names: str) -> Floats:
+        spans = [(first, end) for first, end, name in study.rhythms if name in names]
+        seconds: Floats = np.reshape(spans, (-1, 2)) / study.measured.fs
+        return merge(seconds.clip(0, study.measured.duration))
+
+    said, left_out = episode_stretches(episodes, "af"), marked("flutter", "unknown")
+    af = subtract(marked("af"), left_out)
+    others = subtract(subtract(np.array([[0, study.measured.duration]]), af), left_out)
+    return {
+        "af_s": total_s(af),
+        "af_found_s": total_s(af) - total_s(subtract(af, said)),
+        "other_s": total_s(others),
+        "other_found_s": total_s(subtract(others, said)),
+    }
 
 
-def report(held_out: pd.DataFrame, ds2: pd.DataFrame) -> Evaluation:
-    """Tabulate the scores of cross-validated windows, and of those of DS2."""
-    first, ds2_first = held_out[held_out["channel"] == 0], ds2[ds2["channel"] == 0]
-    marked = first[first["source"].isin(["mitdb", "vfdb", "cudb"])]
-    return Evaluation(
-        "Rhythms of 10 s windows, and the AF finding",
-        {
-            "DS2, first lead (%)": ds2_scores(ds2_first),
-            "DS2, second lead (%)": ds2_scores(ds2[ds2["channel"] == 1]),
-            "Cross-validated over patients (%)": held_out_scores(held_out),
-            "DS2, first lead: reference by row": _confusion(ds2_first),
-            "The rest of mitdb, vfdb and cudb, cross-validated: reference by row": _confusion(
-                marked
-            ),
-        },
-        [
-            "Intervals come from resampling patients. A recording of challenge-2017, a fifth of a "
-            "noise record and a piece of synthetic noise each count as one patient.",
-            "The beat labels that the windows use come from the shipped beat model, which has "
-            "seen DS1 and svdb.",
-        ],
-    )
+def alarm_scores(records: pd.DataFrame) -> pd.DataFrame:
+    """Score the alarms of challenge-2015, and those on recordings that deserve none."""
+    rows = {}
+    for truth in ("true", "false"):
+        for words, kinds, column in (
+            ("VT and VF", _VENTRICULAR, "ventricular_alarm"),
+            ("asystole", ["asystole"], "stop_alarm"),
+        ):
+            own = records[records["alarm"].isin([f"{truth} {kind}" for kind in kinds])]
+            rows[f"challenge-2015: {truth} {words} alarms raised"] = _share(own, own[column])
+    normal = records[(records["source"] == "challenge-2017") & (records["reference"] == "sinus")]
+    noise = records[records["source"].isin(["nstdb", "synthetic"])]
+    rows |= {
+        "challenge-2017, normal: any vt or vf": _share(normal, normal["any_ventricular"]),
+        "  any asystole or pause of 3 s": _share(normal, normal["any_stop"]),
+        "  time analysable and not Q": _share(normal, normal["usable"]),
+        "pure noise: any alarm": _share(noise, noise["any_ventricular"] | noise["any_stop"]),
+    }
+    return pd.DataFrame(rows).T
 
 
-def ds2_scores(windows: pd.DataFrame) -> pd.DataFrame:
+def window_scores(windows: pd.DataFrame) -> pd.DataFrame:
+    """Score VF, VT and noise by the windows that they fill."""
+    malignant = windows[windows["source"].isin(["vfdb", "cudb"]) & (windows["purity"] == 1)]
+    vf, vt = (malignant[malignant["reference"] == name] for name in _VENTRICULAR)
+    beating = malignant[malignant["reference"].isin(["beats", "af", "paced", "svt", "other"])]
+    svdb, noise = (windows[windows["source"].isin(s)] for s in (["svdb"], ["nstdb", "synthetic"]))
+    rows = {
+        "VF called vf or vt": _called(vf, _VENTRICULAR),
+        "VT called vf or vt": _called(vt, _VENTRICULAR),
+        "VF, once found, called vf": _called(vf[vf["rhythm"].isin(_VENTRICULAR)], ["vf"]),
+        "VT, once found, called vt": _called(vt[vt["rhythm"].isin(_VENTRICULAR)], ["vt"]),
+        "vfdb and cudb's other beats called vf or vt": _called(beating, _VENTRICULAR),
+        "svdb: unreadable": _called(svdb, ["unreadable"]),
+        "pure noise: unreadable": _called(noise, ["unreadable"]),
+    }
+    return pd.DataFrame(rows).T
+
+
+def record_scores(records: pd.DataFrame) -> pd.DataFrame:
+    """Score resting ECGs by their first window, hand-held ones by the finding, and cpsc2021."""
+    resting = records[records["source"].isin(["ptb-xl", "chapman"])]
+    flutter, paced = (resting["reference"] == name for name in ("flutter", "paced"))
+    true, said = (resting[column].isin(_ATRIAL) for column in ("reference", "rhythm"))
+    hand_held = records[records["source"] == "challenge-2017"]
+    af, likely = hand_held["reference"] == "af", hand_held["finding"] >= 0.5
+    cpsc = records[records["source"] == "cpsc2021"]
+    paroxysmal = cpsc[(cpsc["af_s"] > 0) & (cpsc["other_s"] > 1)]
+    free = cpsc[cpsc["af_s"] == 0]
+    rows = {
+        "resting: flutter called flutter or af": _called(resting[flutter], _ATRIAL),
+        "  called flutter": _called(resting[flutter], ["flutter"]),
+        "  the rest called flutter": _called(resting[~flutter], ["flutter"]),
+        "  AF or flutter, F1": _ratio(resting, 2 * (true & said), true * 1 + said),
+        "  paced called paced": _called(resting[paced], ["paced"]),
+        "  the rest called paced": _called(resting[~paced], ["paced"]),
+        "  unreadable": _called(resting, ["unreadable"]),
+        "challenge-2017: AF finding Se": _share(hand_held[af], likely),
+        "  Sp": _share(hand_held[~af], ~likely),
+        "cpsc2021: paroxysmal records with AF found": _share(paroxysmal, cpsc["af_found_s"] > 0),
+        "  time called AF in records without": _ratio(
+            free, free["other_s"] - free["other_found_s"], free["other_s"]
+        ),
+    }
+    return pd.DataFrame(rows).T
+
+
+def run_scores(records: pd.DataFrame) -> pd.DataFrame:
+    """Score the runs of S and of V beats."""
+    rows = {}
+    for label in RUNS:
+        runs, found, said, right = (
+            records[f"{label}_{name}"].sum() for name in ("runs", "found", "said", "right")
+        )
+        se, ppv = percent(found, runs), percent(right, said)
+        rows[label] = {"runs": runs, "Se": se, "+P": ppv, "F1": 2 * se * ppv / (se + ppv or 1)}
+    return pd.DataFrame(rows).T.round(1)
+
+
+def duration_scores(records: pd.DataFrame) -> pd.DataFrame:
+    """Score AF by its duration."""
+    rows = {
+        "AF Se": _ratio(records, records["af_found_s"], records["af_s"]),
+        "AF Sp": _ratio(records, records["other_found_s"], records["other_s"]),
+    }
+    return pd.DataFrame(rows).T
+
+
+def holter_scores(windows: pd.DataFrame) -> pd.DataFrame:
     """Score windows of mitdb; those mostly in flutter are left out of the AF scores."""
     af, flutter = windows["reference"] == "af", windows["reference"] == "flutter"
+    others = windows[~af & ~flutter]
     rows = {
         "AF Se": _called(windows[af], ["af"]),
-        "AF Sp": _called(windows[~af & ~flutter], ["af"], negate=True),
-        "vf or vt without a run of V beats": _called(windows[~windows["v_run"]], _VENTRICULAR),
+        "AF Sp": _share(others, others["rhythm"] != "af"),
+        "vf or vt without a run of V beats": _called(windows[~windows["meets_vt"]], _VENTRICULAR),
         "unreadable": _called(windows, ["unreadable"]),
         "sinus rhythm named by its rate": _called(
             windows[windows["reference"] == "sinus"], _BY_RATE
@@ -84,65 +214,44 @@ def ds2_scores(windows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def held_out_scores(windows: pd.DataFrame) -> pd.DataFrame:
-    """Score the first lead of each record, but both channels of noise."""
-
-    def of(*sources: str, channel: int = 0) -> pd.DataFrame:
-        return windows[windows["source"].isin(sources) & (windows["channel"] == channel)]
-
-    def wholly(part: pd.DataFrame, *rhythms: str) -> pd.DataFrame:
-        return part[part["reference"].isin(rhythms) & (part["purity"] == 1)]
-
-    malignant, svdb = of("vfdb", "cudb"), of("svdb")
-    found = malignant[malignant["rhythm"].isin(_VENTRICULAR)]
-    noise, synthetic = windows[windows["source"] == "nstdb"], of("synthetic")
-    recordings = of("challenge-2017").drop_duplicates("lead")
-    is_af, said_af = recordings["reference"] == "af", recordings["finding"] >= 0.5
-    rows = {
-        "VF or flutter called vf or vt": _called(wholly(malignant, "vf"), _VENTRICULAR),
-        "  in vfdb": _called(wholly(of("vfdb"), "vf"), _VENTRICULAR),
-        "  in cudb": _called(wholly(of("cudb"), "vf"), _VENTRICULAR),
-        "  in vfdb's second lead": _called(wholly(of("vfdb", channel=1), "vf"), _VENTRICULAR),
-        "VT called vf or vt": _called(wholly(malignant, "vt"), _VENTRICULAR),
-        "VF, once found, called vf": _called(wholly(found, "vf"), ["vf"]),
-        "VT, once found, called vt": _called(wholly(found, "vt"), ["vt"]),
-        "vfdb and cudb's other beats called vf or vt": _called(
-            wholly(malignant, "beats", "af", "paced", "svt", "other"), _VENTRICULAR
-        ),
-        "svdb: vf or vt without a run of V beats": _called(svdb[~svdb["v_run"]], _VENTRICULAR),
-        "svdb: unreadable": _called(svdb, ["unreadable"]),
-        "nstdb noise: unreadable": _called(noise, ["unreadable"]),
-        "nstdb noise: vf or vt": _called(noise, _VENTRICULAR),
-        "synthetic noise: unreadable": _called(synthetic, ["unreadable"]),
-        "synthetic noise: vf or vt": _called(synthetic, _VENTRICULAR),
-        "challenge-2017: AF finding Se": _share(recordings[is_af], said_af),
-        "challenge-2017: AF finding Sp": _share(recordings[~is_af], ~said_af),
-    }
-    for name in ("sinus", "not af", "noise"):
-        label = {"sinus": "normal", "not af": "other rhythms", "noise": "noisy"}[name]
-        rows[f"  against {label}"] = _share(recordings[recordings["reference"] == name], ~said_af)
-    return pd.DataFrame(rows).T
+def calibration(windows: pd.DataFrame) -> pd.DataFrame:
+    """Set the confidence beside the share named rightly, where the reference is specific."""
+    known = windows["reference"].replace("not af", "sinus")
+    scored = windows[known.isin(_REFERENCES) & (windows["rhythm"] != "unreadable")]
+    scored = scored[scored["source"] != "svdb"]  # which marks no rhythm
+    right = _plain(scored["rhythm"]) == known[scored.index]
+    groups = scored.assign(right=right).groupby(pd.cut(scored["confidence"], _CONFIDENCE_BINS))
+    table = (100 * groups[["confidence", "right"]].mean()).round(1).assign(windows=groups.size())
+    return table.set_axis(table.index.astype(str))
 
 
-def _called(windows: pd.DataFrame, rhythms: list[str], *, negate: bool = False) -> dict[str, float]:
-    return _share(windows, windows["rhythm"].isin(rhythms) ^ negate)
+def confusion_table(windows: pd.DataFrame) -> pd.DataFrame:
+    """Count the windows by reference (rows) and by the rhythm given."""
+    table = confusion(windows["reference"], _plain(windows["rhythm"]), _REFERENCES)
+    return table.loc[table.any(axis=1), table.any(axis=0)]
 
 
-def _share(windows: pd.DataFrame, hits: "pd.Series[bool]") -> dict[str, float]:
-    """Return the share of the windows that are hits, with its interval over patients."""
-    if windows.empty:
+def _plain(rhythms: "pd.Series[str]") -> "pd.Series[str]":
+    return rhythms.mask(rhythms.isin(_BY_RATE), "sinus")
+
+
+def _called(rows: pd.DataFrame, rhythms: list[str]) -> Row:
+    return _share(rows, rows["rhythm"].isin(rhythms))
+
+
+def _share(rows: pd.DataFrame, hits: pd.Series) -> Row:
+    return _ratio(rows, hits, pd.Series(1, rows.index))
+
+
+def _ratio(rows: pd.DataFrame, parts: pd.Series, wholes: pd.Series) -> Row:
+    """Return a percentage of sums over rows, with its interval over patients."""
+    if rows.empty:
         return {"count": 0}
-    by_patient = hits[windows.index].groupby(windows["patient"]).agg(["sum", "size"])
-    counts = (by_patient["sum"] + 1j * by_patient["size"]).tolist()
+    pairs = parts[rows.index].astype(float) + 1j * wholes[rows.index].astype(float)
 
     def statistic(drawn: list[complex]) -> float:
         total = sum(drawn)
         return percent(total.real, total.imag)
 
-    return with_interval(counts, statistic, digits=2) | {"count": len(windows)}
-
-
-def _confusion(windows: pd.DataFrame) -> pd.DataFrame:
-    given = windows["rhythm"].mask(windows["rhythm"].isin(_BY_RATE), "sinus")
-    table = confusion(windows["reference"], given, _REFERENCES)
-    return table.loc[table.any(axis=1), table.any(axis=0)]
+    counts = pairs.groupby(rows["patient"]).sum().tolist()
+    return with_interval(counts, statistic, digits=2) | {"count": len(rows)}
