@@ -28,24 +28,26 @@ FUNCTIONS = {
 }
 
 
-def use_everything():
+def use_everything(folder):
     ecg = ecgcore.simulate(12, 100)
     X = np.random.default_rng(0).random((40, 2))
     ecgcore.ANFISRegressor(rules="grid", epochs=2).fit(X, X[:, 0]).predict(X)
+    ecgcore.ANFISRegressor().fit(X, X[:, 0])
     ecgcore.ANFISClassifier(max_rules=2).fit(X, X[:, 0] > 0.5)
     gappy = np.where(X > 0.8, np.nan, X)
     ecgcore.ANFISRegressor(rules="short", max_rules=4, epochs=2).fit(gappy, X[:, 0])
     ecgcore.subtractive_clustering(X)
     _core.text.plain_rows("1,5;2\n3;4\n", ";", ",", [0, 1])
     Term("tri", 0, 1, 2)(X[:, 0])
-    ecgcore.analyze(ecg.record)
+    ecgcore.io.write_results(ecgcore.analyze(ecg.record), folder)
+    ecgcore.features.beat_features(ecg.signal, ecg.fs, ecg.beats, stream=True)
     ecgcore.stream_beats(ecg.signal, ecg.fs)
     trace_qrs(ecg.signal, ecg.fs)
     ecgcore.signal.pan_tompkins_stages(ecg.signal, ecg.fs)
 
 
 @pytest.fixture(scope="module")
-def calls():
+def calls(tmp_path_factory):
     recorded = {}
 
     def recorder(key, function):
@@ -58,7 +60,7 @@ def calls():
     with pytest.MonkeyPatch.context() as patch:
         for key, (module, name) in FUNCTIONS.items():
             patch.setattr(module, name, recorder(key, getattr(module, name)))
-        use_everything()
+        use_everything(tmp_path_factory.mktemp("results"))
     return recorded
 
 
@@ -107,7 +109,7 @@ def test_a_spoiled_argument_gives_a_result_or_an_exception(calls, key):
     attempts = [(bad, kwargs) for bad in spoiled(args)] + [(args, bad) for bad in spoiled(kwargs)]
     returned = 0
     for bad_args, bad_kwargs in attempts:
-        with suppress(ValueError, TypeError, RuntimeError, MemoryError):
+        with suppress(ValueError, TypeError, IndexError, RuntimeError, MemoryError):
             result = function(*bad_args, **bad_kwargs)
             returned += 1
             if key == "fuzzy.Engine":

@@ -9,6 +9,8 @@ namespace {
 
 using quality::Fusion;
 
+constexpr std::size_t most_leads = 4096;
+
 template <typename T, std::size_t N>
 Array<T> to_table(const std::vector<std::array<T, N>>& rows) {
   Array<T> table({py::ssize_t(rows.size()), py::ssize_t{N}});
@@ -88,7 +90,7 @@ void bind_quality(py::module_ module) {
   py::class_<Fusion>(module, "Fusion")
       .def(py::init([](double fs, std::size_t leads) {
         require_rate(fs);
-        require(leads > 0, "there must be a lead");
+        require(leads > 0 && leads <= most_leads, "there must be from 1 to 4,096 leads");
         return std::make_unique<Fusion>(fs, leads);
       }))
       .def("detect", &detect)

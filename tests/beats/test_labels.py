@@ -14,6 +14,7 @@ from ecgcore.explain.beats import explain_beat
 from ecgcore.features.beats import beat_features
 from ecgcore.interpret.context import with_context
 from ecgcore.interpret.labels import label_beats
+from ecgcore.measure.intervals import measure_intervals
 from ecgcore.measure.recording import measure
 
 MODEL = Model.shipped("beats")
@@ -116,7 +117,8 @@ def test_a_spoilt_beat_is_judged_by_its_timing_alone(rr, label):
 
 
 def test_every_feature_has_words():
-    assert sorted(FEATURE_WORDS) == sorted(ventricular_beat())
+    of_intervals = measure_intervals(np.full(9, 800.0)).features
+    assert set(FEATURE_WORDS) == {*ventricular_beat(), *of_intervals}
 
 
 @pytest.mark.parametrize(

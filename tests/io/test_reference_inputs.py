@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import ecgcore
 from ecgcore.cli import main
-from ecgcore.viewer.reference import find_reference
+from ecgcore.viewer.reference import compare, find_reference
 
 CASES = 16
 GAP_S = 30
@@ -109,7 +109,7 @@ def test_other_signals_with_spikes_are_refused(shared, name):
 @pytest.mark.parametrize("name", ["spf.hea", "hires.dat"])
 def test_a_reference_in_other_ticks_agrees(shared, name):
     result = ecgcore.analyze(path := shared / "inputs" / "failing" / name)
-    reference = find_reference(path, result.record, result.beats)
+    reference = compare(find_reference(path, result.record), result.beats)
     assert (len(reference.beats), len(reference.disagreements)) == (23, 0)
     assert reference.beats["time"][0] == pytest.approx(0.733, abs=0.005)
 

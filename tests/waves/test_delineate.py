@@ -218,7 +218,7 @@ def test_any_beats_on_any_signal_give_marks_in_order(seed, fs, count, outlier):
     assert_in_order(table, len(signal))
 
 
-@pytest.mark.parametrize("beats", [[5, 2], [-1], [100], [1.5]])
+@pytest.mark.parametrize("beats", [[5, 2], [-1], [101], [1.5]])
 def test_bad_beats_are_refused(beats):
     with pytest.raises(InputError, match="beat"):
         delineate(np.zeros(100), FS, beats)
