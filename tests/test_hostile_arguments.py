@@ -115,4 +115,9 @@ def test_a_spoiled_argument_gives_a_result_or_an_exception(calls, key):
             if key == "fuzzy.Engine":
                 for rows in (np.full((9, 2), value) for value in (0.5, 1e308, np.nan)):
                     result.evaluate(rows, 2), result.firing(rows, 2)
+            if key == "monitor.Monitor":
+                for signal in spoiled_arrays(np.sin(np.arange(900.0)) ** 9):
+                    with suppress(ValueError):
+                        result.push(signal, False)
+                result.push(np.zeros(0), True)
     assert returned < len(attempts)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ecgcore.analysis.intervals import analyze_intervals
     from ecgcore.analysis.pipeline import analyze
     from ecgcore.analysis.result import Analysis
-    from ecgcore.analysis.stream import stream_beats
+    from ecgcore.analysis.stream import Monitor, stream_beats
     from ecgcore.batch.run import analyze_files
     from ecgcore.fuzzy import FuzzySystem
     from ecgcore.io import Record, read
@@ -30,6 +30,7 @@ __all__ = [
     "FuzzySystem",
     "InputError",
     "Model",
+    "Monitor",
     "Record",
     "analyze",
     "analyze_files",
@@ -62,6 +63,7 @@ __getattr__, __dir__ = lazy_exports(
         "FuzzySystem": "fuzzy",
         "InputError": "_errors",
         "Model": "_model",
+        "Monitor": "analysis.stream",
         "Record": "io",
         "analyze": "analysis.pipeline",
         "analyze_files": "batch.run",

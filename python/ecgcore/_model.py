@@ -12,7 +12,8 @@ from ecgcore._stored import read_document, write_document
 from ecgcore._types import Floats, PathLike
 from ecgcore.fuzzy import FuzzySystem
 
-SHIPPED = ("quality", "beats", "rhythm", "findings")
+SHIPPED = ("quality", "beats", "rhythm", "findings")  # the stages of an analysis
+ALL_SHIPPED = (*SHIPPED, "alarms")
 _VERSION = 1
 _MAX_MB = 256
 
@@ -54,9 +55,9 @@ class Model:
     @staticmethod
     @cache
     def shipped(recipe: str) -> "Model":
-        """Return a model that comes with ecgcore: "quality", "beats", "rhythm" or "findings"."""
-        if recipe not in SHIPPED:
-            raise InputError(f"no model {recipe!r} is shipped; choose {', '.join(SHIPPED)}")
+        """Return a model that comes with ecgcore: quality, beats, rhythm, findings or alarms."""
+        if recipe not in ALL_SHIPPED:
+            raise InputError(f"no model {recipe!r} is shipped; choose {', '.join(ALL_SHIPPED)}")
         return Model.load(Path(__file__).parent / "models" / f"{recipe}.json")
 
 

@@ -1,4 +1,4 @@
-# Builds the firmware in the current folder:  make -f path/to/Makefile [MODEL=beats.json]
+# Builds the firmware in the current folder:  make -f path/to/Makefile [MODEL=beats.json] [BEATS_ONLY=1]
 HERE := $(dir $(lastword $(MAKEFILE_LIST)))
 MODEL ?= beats
 ECGCORE_INCLUDE ?= $(shell python -c "import ecgcore; print(ecgcore.get_include())")
@@ -15,4 +15,4 @@ SOURCES = $(HERE)main.cpp $(HERE)board.cpp
 .PHONY: firmware.elf
 firmware.elf:
 	ecgcore export $(MODEL) -o beat_model.hpp
-	$(CXX) $(CPU) $(CXXFLAGS) -I. -I"$(ECGCORE_INCLUDE)" $(SOURCES) $(LDFLAGS) -o $@
+	$(CXX) $(CPU) $(CXXFLAGS) $(if $(BEATS_ONLY),-DBEATS_ONLY) -I. -I"$(ECGCORE_INCLUDE)" $(SOURCES) $(LDFLAGS) -o $@

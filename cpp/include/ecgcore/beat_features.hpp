@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
+#include <string_view>
 
 #include "beat_families.hpp"
 #include "beat_shape.hpp"
@@ -59,6 +60,20 @@ inline constexpr const char* beat_feature_names[] = {"rr_before",
                                                      "cut_short"};
 inline constexpr std::size_t beat_feature_count = std::size(beat_feature_names);
 
+// A name's position among `names`, or -1.
+template <std::size_t Count>
+constexpr int index_of(std::string_view name, const char* const (&names)[Count]) {
+  for (std::size_t i = 0; i < Count; ++i) {
+    if (name == names[i]) return static_cast<int>(i);
+  }
+  return -1;
+}
+
+// A feature's position in BeatFeatures::values, or -1 if none has this name.
+constexpr int beat_feature_index(std::string_view name) {
+  return index_of(name, beat_feature_names);
+}
+
 // How late a beat may be marked, and how late `BeatFeatureStream` gives it back.
 inline constexpr float beat_max_mark_age_s = 3.5f;
 inline constexpr float beat_max_delay_s = 4.0f;
@@ -68,6 +83,8 @@ struct BeatFeatures {
   bool measurable = false;  // false in a gap or on a flat line; the values are then 0
   float values[beat_feature_count] = {};
 };
+
+enum class Progress { idle, busy, done };
 
 // Push every sample, mark every beat, and pop until nothing is left. A beat comes out once
 // `Lookahead` later beats have been seen, so that they inform what is normal.
@@ -99,18 +116,42 @@ class BasicBeatFeatureStream {
   void finish() { finished_ = true; }
 
   bool pop(BeatFeatures& out) {
-    while (cut_ - popped_ <= Lookahead && can_cut()) cut_next();
-    if (popped_ == cut_) return false;
-    const Beat& next = at(popped_);
-    const bool overdue = Lookahead == 1 && history_.samples() - next.sample >= max_wait_samples_;
-    if (cut_ - popped_ <= Lookahead && !finished_ && !overdue) return false;
-    out = BeatFeatures{};
-    out.sample = next.sample;
-    out.measurable = next.family != 0;
-    if (out.measurable) measure(popped_, out.values);
-    ++popped_;
-    return true;
+    Progress progress = Progress::busy;
+    while (progress == Progress::busy) progress = step(out, 0);
+    return progress == Progress::done;
   }
+
+  // One part of `pop`'s work, so that a device can spread it over several samples. Give the same
+  // `out` until it is done. A beat stops waiting for the next `spare_samples` before it is due.
+  Progress step(BeatFeatures& out, std::int32_t spare_samples) {
+    switch (stage_) {
+      case Stage::waiting:
+        if (cut_ - popped_ <= Lookahead && can_cut()) return cut_next(), go_to(Stage::cut);
+        if (!can_measure(spare_samples)) return Progress::idle;
+        out = BeatFeatures{};
+        out.sample = at(popped_).sample;
+        out.measurable = at(popped_).family != 0;
+        if (!out.measurable) break;
+        timing_ = intervals_.measure(popped_);
+        return go_to(Stage::timed);
+      case Stage::cut:
+        file_newest();
+        return go_to(Stage::waiting);
+      case Stage::timed:
+        with_family([&](const beat::Family& family) { compare(popped_, family, out.values); });
+        return go_to(Stage::compared);
+      case Stage::compared:
+        with_family([&](const beat::Family& family) {
+          write_artefact_signs(popped_, family, std::end(out.values) - artefact_sign_count);
+        });
+    }
+    ++popped_;
+    stage_ = Stage::waiting;
+    return Progress::done;
+  }
+
+  // The last four seconds of the signal.
+  const beat::History& history() const { return history_; }
 
  private:
   static constexpr int max_waiting = 16;
@@ -120,6 +161,10 @@ class BasicBeatFeatureStream {
   static constexpr int longest_rr_ticks = 360;  // the history must reach back to look for a gap
   static constexpr float shortest_rr_s = 0.15f;
   static constexpr float max_normal_mismatch = 0.15f;
+
+  static constexpr int artefact_sign_count = 7;
+
+  enum class Stage : std::uint8_t { waiting, cut, timed, compared };
 
   struct Mark {
     std::int64_t sample, tick;
@@ -138,15 +183,33 @@ class BasicBeatFeatureStream {
            (finished_ || history_.ticks() >= next_mark().tick + beat::Excerpt::after_ticks);
   }
 
+  bool can_measure(std::int32_t spare_samples) {
+    if (popped_ == cut_) return false;
+    const std::int64_t age = history_.samples() - at(popped_).sample;
+    const bool overdue = Lookahead == 1 && age >= max_wait_samples_ - spare_samples;
+    return cut_ - popped_ > Lookahead || finished_ || overdue;
+  }
+
+  Progress go_to(Stage stage) {
+    stage_ = stage;
+    return Progress::busy;
+  }
+
   void cut_next() {
     const Mark mark = next_mark();
     const beat::Excerpt excerpt(history_, mark.tick);
-    const float rr_s = take_interval(mark.tick, excerpt.offset_ticks());
+    newest_rr_s_ = take_interval(mark.tick, excerpt.offset_ticks());
     Beat& newest = at(cut_++);
     newest.sample = mark.sample;
-    newest.family = excerpt.cut(newest.shape) ? families_.add(newest.shape, rr_s) : 0;
-    intervals_.add(rr_s, newest.family != 0 &&
-                             mismatch(newest.shape, families_.normal().mean) < max_normal_mismatch);
+    newest_has_shape_ = excerpt.cut(newest.shape);
+  }
+
+  void file_newest() {
+    Beat& newest = at(cut_ - 1);
+    newest.family = newest_has_shape_ ? families_.add(newest.shape, newest_rr_s_) : 0;
+    intervals_.add(newest_rr_s_,
+                   newest.family != 0 &&
+                       mismatch(newest.shape, families_.normal().mean) < max_normal_mismatch);
     if (intervals_.newest_is_sinus()) sinus_p_.add(newest.shape.p);
   }
 
@@ -168,18 +231,20 @@ class BasicBeatFeatureStream {
     return index >= 0 && index < cut_ && at(index).family != 0 ? &at(index).shape : nullptr;
   }
 
-  void measure(std::int64_t index, float* out) {
+  // In heavy noise a family can be displaced while its only beat waits.
+  template <typename Write>
+  void with_family(Write write) {
+    const beat::Family* found = families_.find(at(popped_).family);
+    found ? write(*found) : write(beat::Family::of(at(popped_).shape));
+  }
+
+  void compare(std::int64_t index, const beat::Family& family, float* out) {
     const beat::Shape& shape = at(index).shape;
-    const beat::Family* found = families_.find(at(index).family);
-    // In heavy noise a family can be displaced while its only beat waits.
-    const beat::Family family = found ? *found : beat::Family::of(shape);
-    const beat::Timing timing = intervals_.measure(index);
-    out = write_timing(timing, out);
+    out = write_timing(timing_, out);
     out = write_waves(shape, out);
     out = write_family(family, out);
     out = write_surroundings(shape, shape_of(index - 1), shape_of(index + 1), out);
-    out = write_pattern(timing, family, out);
-    write_artefact_signs(index, family, out);
+    write_pattern(timing_, family, out);
   }
 
   float* write_timing(const beat::Timing& timing, float* out) const {
@@ -240,7 +305,7 @@ class BasicBeatFeatureStream {
     return out;
   }
 
-  float* write_pattern(const beat::Timing& timing, const beat::Family& family, float* out) const {
+  void write_pattern(const beat::Timing& timing, const beat::Family& family, float* out) const {
     *out++ = beat::log_ratio(timing.before + timing.after, 2.0f * timing.usual, 1.0f);
     *out++ = beat::log_ratio(timing.after, timing.before, 1.5f);
     *out++ = std::log(timing.before);
@@ -249,7 +314,6 @@ class BasicBeatFeatureStream {
     *out++ = families_.normal().timing.shrunk(0.0f) - family.timing.shrunk(0.0f);
     *out++ = family.pause.shrunk(0.0f) - families_.normal().pause.shrunk(0.0f);
     *out++ = families_.normal().scatter.shrunk(beat::typical_log_mismatch);
-    return out;
   }
 
   void write_artefact_signs(std::int64_t index, const beat::Family& family, float* out) {
@@ -291,6 +355,12 @@ class BasicBeatFeatureStream {
   float last_offset_ticks_ = 0.0f;
   std::int32_t max_wait_samples_;
   bool finished_ = false;
+
+  // What one step leaves for the next.
+  Stage stage_ = Stage::waiting;
+  bool newest_has_shape_ = false;
+  float newest_rr_s_ = 0.0f;
+  beat::Timing timing_{};
 };
 
 using BeatFeatureStream = BasicBeatFeatureStream<1>;

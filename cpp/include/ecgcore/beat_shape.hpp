@@ -8,6 +8,7 @@
 #include <cstdint>
 
 #include "beat_signal.hpp"
+#include "filters.hpp"
 
 namespace ecgcore::beat {
 
@@ -20,6 +21,7 @@ float dot(const Wave<N>& a, const Wave<N>& b) {
   static_assert(N % 4 == 0);
   float sums[4] = {};
   for (std::size_t i = 0; i < N; i += 4) {
+    ECGCORE_UNROLL_LANES
     for (std::size_t lane = 0; lane < 4; ++lane) sums[lane] += a[i + lane] * b[i + lane];
   }
   return (sums[0] + sums[2]) + (sums[1] + sums[3]);

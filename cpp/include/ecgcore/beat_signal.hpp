@@ -51,10 +51,14 @@ class History {
 
   // Copies `count` ticks from `first` on; beyond what is held, the nearest value repeats.
   void copy(std::int64_t first, int count, float* out) const {
-    const bool inside = holds(first) && holds(first + count - 1);
+    if (holds(first) && holds(first + count - 1)) {
+      const auto start = static_cast<std::size_t>(first);
+      for (int i = 0; i < count; ++i)
+        out[i] = stored_.values[(start + static_cast<std::size_t>(i)) % capacity_ticks];
+      return;
+    }
     for (int i = 0; i < count; ++i) {
-      const std::int64_t tick =
-          inside ? first + i : std::max(oldest(), std::min(first + i, intake_.ticks_ - 1));
+      const std::int64_t tick = std::max(oldest(), std::min(first + i, intake_.ticks_ - 1));
       out[i] = stored_.values[static_cast<std::size_t>(tick) % capacity_ticks];
     }
   }
@@ -65,6 +69,7 @@ class History {
     std::array<float, 4> sharpest{};
     each_slot(first, last, [&](float bend) {
       bend *= intake_.curvature_scale_;
+      if (!(bend > sharpest.back())) return;
       for (float& held : sharpest) {
         if (bend > held) std::swap(bend, held);
       }

@@ -13,29 +13,41 @@ inline float log_ratio(float top, float bottom, float limit) {
   return std::clamp(std::log(top / bottom), -limit, limit);
 }
 
-// A few values and their order. Counting each one's smaller neighbours vectorises, has no branch
-// that a processor could mispredict, and is far less code than std::sort.
+// A few values and their order.
 template <int Capacity>
 class Ranked {
  public:
-  void add(float value) { values_[count_++] = value; }
   int count() const { return count_; }
 
   float quantile(float share, float if_empty) {
     if (count_ == 0) return if_empty;
-    for (; counted_ < count_; ++counted_) {
-      const float value = values_[counted_];
-      for (int i = 0; i < Capacity; ++i) smaller_[i] += value < values_[i];
-    }
     const float position = share * static_cast<float>(count_ - 1);
     const int below = static_cast<int>(position);
     const float low = at_rank(below), high = at_rank(below + 1);
     return low + (position - static_cast<float>(below)) * (high - low);
   }
 
+#ifdef __OPTIMIZE_SIZE__
+  // Without vector instructions, keeping them sorted takes a fifth of the time.
+  void add(float value) {
+    float* place = values_ + count_++;
+    for (; place != values_ && place[-1] > value; --place) *place = place[-1];
+    *place = value;
+  }
+
  private:
-  // The values are never negative.
-  float at_rank(int rank) const {
+  float at_rank(int rank) const { return values_[std::min(rank, count_ - 1)]; }
+#else
+  void add(float value) { values_[count_++] = value; }
+
+ private:
+  // Counting each one's smaller neighbours vectorises, and has no branch that a processor could
+  // mispredict. The values are never negative, and all are added before a rank is asked for.
+  float at_rank(int rank) {
+    for (; counted_ < count_; ++counted_) {
+      const float value = values_[counted_];
+      for (int i = 0; i < Capacity; ++i) smaller_[i] += value < values_[i];
+    }
     float found = 0.0f;
     for (int i = 0; i < count_; ++i) {
       found = std::max(found, values_[i] * static_cast<float>(smaller_[i] <= rank));
@@ -43,9 +55,11 @@ class Ranked {
     return found;
   }
 
-  float values_[Capacity] = {};  // all are added before the first quantile is asked for
   int smaller_[Capacity] = {};
-  int count_ = 0, counted_ = 0;
+  int counted_ = 0;
+#endif
+  float values_[Capacity] = {};
+  int count_ = 0;
 };
 
 // All in seconds, but for the shares.

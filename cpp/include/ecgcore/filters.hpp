@@ -15,6 +15,13 @@
 #define ECGCORE_KEEP_LOOP
 #endif
 
+// A build for size leaves even a loop over four running sums rolled, which keeps them in memory.
+#if defined(__GNUC__) && defined(__OPTIMIZE_SIZE__)
+#define ECGCORE_UNROLL_LANES _Pragma("GCC unroll 4")
+#else
+#define ECGCORE_UNROLL_LANES
+#endif
+
 namespace ecgcore {
 
 // The last `Size` values of a stream, addressed by their position in it. Any `Span` consecutive
@@ -87,6 +94,14 @@ class Resampler {
     }
     input = next, sum_ = sum, pending_ = pending, phase_ = phase;
     return count;
+  }
+
+  // Takes a sample if it completes no output, as most do. Far quicker than `run` on one sample.
+  bool absorb(Sample sample) {
+    if (pending_ <= 1) return false;
+    sum_ += sample;
+    --pending_;
+    return true;
   }
 
   Sample step() const { return static_cast<Sample>(whole_) + static_cast<Sample>(fraction_) / one; }

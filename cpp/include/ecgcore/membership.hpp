@@ -91,6 +91,12 @@ struct Membership {
     return zero();
   }
 
+  // `degree` for lins and linz alone.
+  static Value ramp(Shape shape, const Real* p, Value x) {
+    const Value risen = rising(p[0], p[1], x);
+    return shape == Shape::lins ? risen : one() - risen;
+  }
+
  private:
   // A vertical edge belongs to the set.
   static Value rising(Real foot, Real top, Value x) {

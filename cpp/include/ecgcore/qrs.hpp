@@ -53,8 +53,18 @@ class QrsDetector {
 
   template <typename OnBeat>
   void push(Sample sample, OnBeat&& on_beat) {
-    push(&sample, 1, on_beat);
+    if (!resampler_.absorb(sample)) return push(&sample, 1, on_beat);
+    ++pushed_;
+    flicker_.watch(&sample, &sample + 1);
   }
+
+  // Nearly all the work is done once a block, in the call that moves this count on.
+  std::uint32_t blocks() const {
+    return static_cast<std::uint32_t>(bands_.envelope.end()) / qrs::block_ticks;
+  }
+
+  // What it has learned of the beats so far.
+  const qrs::History& history() const { return history_; }
 
   // Ends the stream and reports the beats that were still waiting. Push nothing after it.
   template <typename OnBeat>

@@ -18,6 +18,7 @@ struct Shape {
   float dot(const Shape& other) const {
     float sums[4] = {};
     for (int i = 0; i < shape_size; i += 4) {
+      ECGCORE_UNROLL_LANES
       for (int j = 0; j < 4; ++j) sums[j] += values[i + j] * other.values[i + j];
     }
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);

@@ -101,7 +101,8 @@ struct Sugeno {
 };
 
 // Without `has_clauses` or `has_readings` their code is left out, which saves a device its flash.
-template <typename Math, bool has_clauses = true, bool has_readings = true>
+// So is that of all other sets if there are `only_ramps`, as in short rules.
+template <typename Math, bool has_clauses = true, bool has_readings = true, bool only_ramps = false>
 struct Inference {
   using Real = typename Math::Real;
   using Value = typename Math::Value;
@@ -135,11 +136,13 @@ struct Inference {
   // Takes what `read` gave, and writes each rule's strength to the start of `scratch`. Those of
   // products of Gaussians are relative to the strongest, so that they cannot all underflow.
   static void fire(const Premises<Real>& premises, const Value* x, Value* scratch) {
-    if (premises.gaussians) return fire_gaussians(premises, x, scratch);
+    if (!only_ramps && premises.gaussians) return fire_gaussians(premises, x, scratch);
     Value* degrees = scratch + premises.rule_count;
     for (int c = 0; has_clauses && c < premises.clause_count; ++c) {
       const Clause<Real>& clause = premises.clauses[c];
-      const Value degree = Sets::degree(clause.shape, clause.parameters, x[clause.input]);
+      const Value value = x[clause.input];
+      const Value degree = only_ramps ? Sets::ramp(clause.shape, clause.parameters, value)
+                                      : Sets::degree(clause.shape, clause.parameters, value);
       degrees[c] = clause.negated ? Sets::one() - degree : degree;
     }
     for (int r = 0, next = 0; r < premises.rule_count; ++r) {
@@ -225,12 +228,22 @@ void evaluate(const Sugeno<Real>& system, const Real* x, Real* y, Real* scratch)
   Inference<ScalarMath<Real>>::evaluate(system, x, y, scratch);
 }
 
+template <typename Real>
+constexpr bool has_only_ramps(const Premises<Real>& premises) {
+  for (int c = 0; c < premises.clause_count; ++c) {
+    const Shape shape = premises.clauses[c].shape;
+    if (shape != Shape::lins && shape != Shape::linz) return false;
+  }
+  return premises.clause_count > 0;
+}
+
 // The same for a system that is known at compile time, as an export is.
 template <const Sugeno<float>& system>
 void evaluate(const float* x, float* y) {
   float scratch[system.scratch_size()];
   Inference<ScalarMath<float>, (system.premises.clause_count > 0),
-            (system.premises.reading_count > 0)>::evaluate(system, x, y, scratch);
+            (system.premises.reading_count > 0),
+            has_only_ramps(system.premises)>::evaluate(system, x, y, scratch);
 }
 
 struct Category {

@@ -13,7 +13,17 @@ import click
 from ecgcore import __version__
 from ecgcore._errors import EXPECTED_ERRORS, one_line
 
-_COMMANDS = ("analyze", "demo", "view", "train", "evaluate", "label", "download", "export")
+_COMMANDS = (
+    "analyze",
+    "demo",
+    "view",
+    "monitor",
+    "train",
+    "evaluate",
+    "label",
+    "download",
+    "export",
+)
 # What a shell reports for a process that SIGINT or SIGPIPE ended.
 _INTERRUPTED_STATUS = 130
 _OBJECTS_PER_COLLECTION = 100_000

@@ -43,7 +43,8 @@ def command(
     """Score a recipe on patients that it has not seen.
 
     RECIPE is a stage of the analysis (qrs, waves, beats, rhythm, findings), the microcontroller's
-    monitor (stream), or a published method (wavelet-anfis, wave-timing, two-level, ica-anfis).
+    monitor (stream, alarms), or a published method (wavelet-anfis, wave-timing, two-level,
+    ica-anfis).
     """
     scores = recipes.evaluate(recipe, data, model=model, learning_period=learning_period)
     click.echo(json.dumps(scores.to_dict()) if as_json else scores)

@@ -4,10 +4,13 @@ from pathlib import Path
 
 import click
 
+from ecgcore import _core
 from ecgcore._errors import InputError
-from ecgcore._model import SHIPPED, Model
+from ecgcore._files import atomic_write
+from ecgcore._model import ALL_SHIPPED, Model
 from ecgcore.analysis.reopening import export_reference, is_analysis, reopen
 from ecgcore.fuzzy import FuzzySystem, storage
+from ecgcore.fuzzy.header import format_header, struct_name
 
 
 @click.command()
@@ -28,13 +31,14 @@ from ecgcore.fuzzy import FuzzySystem, storage
 def command(model: str, output: Path | None, name: str | None) -> None:
     """Write a model as a C++ header, or for MATLAB; or an analysis as training data.
 
-    MODEL is a shipped model (quality, beats, rhythm, findings), a file from 'ecgcore train', or a
-    fuzzy system saved as .json or .fis. The default is the beat model that ecgcore::Monitor runs.
+    MODEL is a shipped model (quality, beats, rhythm, findings, alarms), a file from 'ecgcore
+    train', or a fuzzy system saved as .json or .fis. The default is the beat model that
+    ecgcore::Monitor runs. The header of a monitor's beat rules also holds the shipped alarm rules.
 
     Given a corrected NAME.analysis.json instead, it adds the recording and its labels to the folder
     -o, as a WFDB record with reference annotations that 'ecgcore train beats --data' reads.
     """
-    if model not in SHIPPED and is_analysis(Path(model)):
+    if model not in ALL_SHIPPED and is_analysis(Path(model)):
         if output is None:
             raise InputError("say where to put the annotated record; give a folder as -o")
         result, source = reopen(Path(model))
@@ -48,15 +52,30 @@ def command(model: str, output: Path | None, name: str | None) -> None:
         raise InputError(f"{path} is the model being read; give -o another name")
     if path.suffix.lower() == ".json" and path.is_file() and not storage.holds_system(path):
         raise InputError(f"{path} exists and is not a fuzzy system; give -o another name")
-    system.save(path)
+    if path.suffix.lower() in (".hpp", ".h") and _labels_beats(system):
+        _write_for_monitor(system, path)
+    else:
+        system.save(path)
     click.echo(f"Wrote {path}: {repr(system)[1:-1]}")
 
 
+def _labels_beats(system: FuzzySystem) -> bool:
+    return bool(system.classes) and set(system.input_names) <= set(_core.beats.FEATURES)
+
+
+def _write_for_monitor(beats: FuzzySystem, path: Path) -> None:
+    """Write two structs, such as BeatModel and BeatModelAlarms. An unused one costs nothing."""
+    struct, alarms = struct_name(path.stem), Model.shipped("alarms").systems["alarms"]
+    text = f"{format_header(beats, struct)}\n{format_header(alarms, f'{struct}Alarms')}"
+    with atomic_write(path) as file:
+        file.write(text)
+
+
 def _load_systems(model: str) -> dict[str, FuzzySystem]:
-    if model in SHIPPED:
+    if model in ALL_SHIPPED:
         return Model.shipped(model).systems
     if not Path(model).is_file():
-        raise InputError(f"there is no file {model}; give one, or one of {', '.join(SHIPPED)}")
+        raise InputError(f"there is no file {model}; give one, or one of {', '.join(ALL_SHIPPED)}")
     if storage.holds_system(model):
         system = FuzzySystem.load(model)
         return {system.name: system}

@@ -24,9 +24,10 @@ def command(recipe: str, data: Path, output: Path | None) -> None:
     """Train a model, and write it as JSON.
 
     RECIPE is a stage of the analysis (quality, beats, rhythm, findings), whose model goes to
-    'analyze --model', or a published method (wavelet-anfis, wave-timing, two-level, ica-anfis),
-    whose model goes to 'label'. The same data give the same model. Given a folder of your own
-    annotated records, 'beats' starts from the shipped model and keeps what that knew.
+    'analyze --model'; the monitor's alarms; or a published method (wavelet-anfis, wave-timing,
+    two-level, ica-anfis), whose model goes to 'label'. The same data give the same model. Given a
+    folder of your own annotated records, 'beats' starts from the shipped model and keeps what that
+    knew.
     """
     path = output or Path(f"{recipe}.json")
     _check_replaceable(path)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ecgcore._errors import InputError
-from ecgcore._model import SHIPPED, Model, as_model
+from ecgcore._model import ALL_SHIPPED, SHIPPED, Model, as_model
 from ecgcore._types import PathLike
 from ecgcore.evaluation import Evaluation
 
@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 __all__ = ["NAMES", "evaluate", "label", "train"]
 
 _PUBLISHED = ("wavelet-anfis", "wave-timing", "two-level", "ica-anfis")
-TRAINABLE = (*SHIPPED, *_PUBLISHED)
-NAMES = ("qrs", "waves", *SHIPPED, "stream", *_PUBLISHED)
+TRAINABLE = (*ALL_SHIPPED, *_PUBLISHED)
+NAMES = ("qrs", "waves", *SHIPPED, "stream", "alarms", *_PUBLISHED)
 _LEARNING_PERIOD_S = 300.0
 
 
