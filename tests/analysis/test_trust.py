@@ -156,6 +156,26 @@ def test_an_array_or_a_frame_may_hold_several_leads():
         analyze(frame[["time", "note"]], FS)
 
 
+def test_a_dict_and_a_frame_of_objects_hold_leads_too():
+    leads = {"II": ECG.signal[:3600], "V1": OTHER_LEAD[:3600]}
+    for source in (leads, pd.DataFrame(leads).astype(object)):
+        record = analyze(source, FS).record
+        np.testing.assert_array_equal(record.leads["V1"], leads["V1"])
+    with pytest.raises(InputError, match="differ in length"):
+        analyze(leads | {"V2": OTHER_LEAD}, FS)
+    with pytest.raises(InputError, match="must be one lead"):
+        analyze({"limbs": np.column_stack(list(leads.values()))}, FS)
+    assert analyze({"V1": leads["V1"]}, FS).lead == "V1"
+
+
+def test_any_column_of_numbers_may_be_chosen_as_the_lead():
+    frame = pd.DataFrame({"II": OTHER_LEAD, "patch (mV)": ECG.signal, "note": "rest"})[:3600]
+    record = analyze(frame, FS, lead="patch").record
+    np.testing.assert_array_equal(record.signal, frame["patch (mV)"])
+    with pytest.raises(InputError, match="holds no samples"):
+        analyze(frame, FS, lead="note")
+
+
 def test_odd_given_positions_are_noted_and_give_no_interval_of_zero():
     given = np.sort([*CALM.beats, CALM.beats[7], len(CALM.signal)])
     result = analyze(CALM.signal, FS, beats=given)

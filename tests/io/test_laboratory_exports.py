@@ -38,8 +38,9 @@ def block(template="{t:.3f}\t{other:.3f}\t{mv}", *, at=0, unit="mV", interval="0
         block().replace("\n0.004", "\t#* dose=5\n0.004").replace("\n7.996", "\t#1 end\n7.996"),
         block().replace("\n7.", "\n0:07."),
         block("{t}\t1\t{mv}\n{t}\t2\tNaN", interval="2 ms").replace("\n0.0\t", "\n0\t"),
+        block().partition("\n")[2],
     ],
-    ids="plain no_times dates microvolts decimal_comma csv comments clock slower".split(),  # noqa: SIM905
+    ids="plain no_times dates uv decimal_comma csv comments clock slower no_interval".split(),  # noqa: SIM905
 )
 def test_one_block_of_text(read_text, text):
     record = read_text(text)
@@ -72,9 +73,10 @@ def test_a_block_at_another_rate_is_left_out(read_text):
         (block(interval="0.002 s"), "500 Hz but its time stamps 250 Hz"),
         (block("{mv}"), "names 2 channels"),
         (block(ecg=[]), "no samples"),
-        (block(interval=""), "--fs"),
+        (block("{other:.3f}\t{mv}", interval=""), "--fs"),
+        (block("0\t{other:.3f}\t{mv}"), "time stamps stand still"),
     ],
-    ids=["rate", "columns", "empty", "no_rate"],
+    ids=["rate", "columns", "empty", "no_rate", "still"],
 )
 def test_text_that_contradicts_its_header_is_refused(read_text, text, cause):
     with pytest.raises(InputError, match=cause):

@@ -115,6 +115,13 @@ COMPLETE = {
         "signal",
     ),
     "watch_korean": ("샘플률,250헤르츠\n유도,유도 I\n단위,µV\n\n" + rows("{uv}"), "유도 I"),
+    "watch_japanese": ("サンプルレート,250ヘルツ\n誘導,誘導I\n単位,µV\n" + rows("{uv}"), "誘導I"),
+    "lead_with_a_remark": ("Rate,250 Hz\nLead,Lead I,wrist\nUnit,µV\n\n" + rows("{uv}"), "Lead I"),
+    "lead_above_a_vague_title": ("Lead,V5\ntime,trace (mV)\n" + rows("{t},{mv}"), "V5"),
+    "untitled_text_column": ("time,ECG (mV)\n" + rows("{t},{mv},rest"), "ECG"),
+    "range_row": ("Time,ECG\nRange,2 mV\n" + rows("{t},{mv}"), "ECG"),
+    "unit_as_time_title": ("ms,ECG\n" + rows("{ms},{mv} mV"), "ECG"),
+    "unit_column_under_a_dash": ("time,ECG,unit\ns,-,-\n" + rows("{t},{uv},uV"), "ECG"),
     "rows_in_quotes": ('"time,ecg_mv"\n' + rows('"{t},{mv}"'), "ecg_mv"),
     "subject_column": ("subject,time_ms,signal_mv\n" + rows("P7,{ms},{mv}"), "signal_mv"),
     "band_in_title": ("time,ECG to 2000 Hz (mV)\n" + rows("{t},{mv}"), "ECG to 2000 Hz"),
@@ -151,6 +158,12 @@ BARE = {
     "one_column": (rows("{adc}"), COUNTS, FS),
     "thousands_at_peaks": (rows("{uv:,}"), MICROVOLTS, FS),
     "german_thousands_at_peaks": (rows("{i};{uv:,}").replace(",", "."), MICROVOLTS, FS),
+    "thousands_throughout": ("time,ECG\n" + rows('{t:.3f},"{adc:,}"'), COUNTS, None),
+    "german_thousands_throughout": (
+        "Zeit;EKG\n" + rows("{t:.3f};{adc:,}").translate(str.maketrans(".,", ",.")),
+        COUNTS,
+        None,
+    ),
     "quoted_decimal_commas": (commas(rows('"{mv}"')), ECG, FS),
     "trailing_commas": (rows("{adc},"), COUNTS, FS),
     "decimal_commas": (commas(rows("{mv}")), ECG, FS),
@@ -222,6 +235,12 @@ def test_encodings(read_text, encoding, header, lead):
     record = read_text(f"{header}\n{rows('{t};{uv}')}", encoding=encoding)
     assert (record.lead, record.fs) == (lead, FS)
     np.testing.assert_allclose(record.signal, ECG)
+
+
+def test_grouped_times_are_known_by_their_first_rows(read_text):
+    ecg = np.tile(ECG, 5)
+    record = read_text("Zeit (ms);EKG\n" + rows("{ms:,};{adc}", ecg).replace(",", "."))
+    assert (record.fs, len(record.signal)) == (FS, len(ecg))
 
 
 def test_gzip_is_known_by_content(read_text):

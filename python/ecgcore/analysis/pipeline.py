@@ -44,9 +44,9 @@ def analyze(
 
     Parameters
     ----------
-    source : path, Record or array_like
-        A file that `read` takes, a record, or samples in any unit: of one lead, or a table with
-        a lead in each column.
+    source : path, Record, array_like or dict
+        A file that `read` takes, a record, or samples in any unit: of one lead, a table with a
+        lead in each column, or a dict of leads by name.
     fs : float, optional
         Sampling rate in Hz; needed for an array, and for a file that does not state it.
     lead : str, optional

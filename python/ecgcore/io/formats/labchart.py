@@ -22,10 +22,11 @@ from ecgcore.io.text import decoding, preamble
 from ecgcore.io.text.cells import Dialect, Kind
 from ecgcore.io.text.layout import Layout, find_layout
 from ecgcore.io.text.rows import read_rows, unreadable_note
+from ecgcore.signal.checks import MIN_FS_HZ
 
 _Header = dict[str, list[str]]
 
-_KEYS = (b"Interval=", b"ChannelTitle=")
+_TITLES, _OTHER_KEYS = b"ChannelTitle=", (b"Interval=", b"Range=")
 _HEADER_LINE = re.compile(r'^[ "]*([A-Za-z]+)=[ "]*?([\t,;|]|(?![ "]))(.*)\n', re.MULTILINE)
 # The column of times may be in ms or minutes as well as in seconds.
 _TIME_UNITS_S = (1.0, 1e-3, 60.0)
@@ -35,7 +36,7 @@ _JUDGED_ROWS = 64
 def recognise(source: Source) -> bool:
     """Tell whether a text has LabChart's header."""
     head = decoding.rough_start(source.head)
-    return all(key in head for key in _KEYS)
+    return _TITLES in head and any(key in head for key in _OTHER_KEYS)
 
 
 def read(source: Source) -> Contents:
@@ -43,7 +44,15 @@ def read(source: Source) -> Contents:
     first, lines = _first_rows(source.path)
     channels, layout = _channels(first), find_layout(lines)
     leading = _leading_columns(lines, layout, len(channels))
-    starts_at_zero = _check_times(lines, layout, leading, channels[0].fs, source.fs)
+    times = _times(lines, layout) if leading else np.empty(0)
+    if len(times) > _JUDGED_ROWS:
+        step = np.median(times[_JUDGED_ROWS:] - times[:-_JUDGED_ROWS]) / _JUDGED_ROWS
+        if (stated := channels[0].fs) and not source.fs:
+            _check_step(float(step), stated)
+        elif not stated and 0 < step <= 1 / MIN_FS_HZ:
+            first = first | {"Interval": [f"{step:.9f} s"]}
+            channels = _channels(first)
+    starts_at_zero = not leading or times[:1].tolist() == [0]
     # The times are not read: their form changes along a block, from 59.999 to 1:00.
     places = range(leading + len(channels))
     kinds: list[Kind] = ["text" if place < leading else "number" for place in places]
@@ -125,22 +134,18 @@ def _leading_columns(lines: list[str], layout: Layout, channels: int) -> int:
     return leading
 
 
-def _check_times(
-    lines: list[str], layout: Layout, leading: int, fs: float | None, given: float | None
-) -> bool:
-    """Refuse a column of times that contradicts the interval; tell whether it starts at zero."""
-    if not leading:
-        return True
+def _times(lines: list[str], layout: Layout) -> Floats:
     parsed = (layout.dialect.parse(layout.dialect.split(line)[0]) for line in lines)
-    times = np.array([found[0] for found in parsed if found])
-    if fs and not given and len(times) > _JUDGED_ROWS:
-        step = np.median(times[_JUDGED_ROWS:] - times[:-_JUDGED_ROWS]) / _JUDGED_ROWS
-        if not any(abs(step * unit * fs - 1) <= RATE_TOLERANCE for unit in _TIME_UNITS_S):
-            raise InputError(
-                f"its header says {fs:g} Hz but its time stamps {1 / step:.6g} Hz; "
-                "give the right one with --fs"
-            )
-    return bool(len(times) and times[0] == 0)
+    return np.array([found[0] for found in parsed if found])
+
+
+def _check_step(step: float, fs: float) -> None:
+    """Refuse a column of times that contradicts the interval."""
+    if not any(abs(step * unit * fs - 1) <= RATE_TOLERANCE for unit in _TIME_UNITS_S):
+        stamps = f"{1 / step:.6g} Hz" if step else "stand still"
+        raise InputError(
+            f"its header says {fs:g} Hz but its time stamps {stamps}; give the right one with --fs"
+        )
 
 
 def _own_rate(channel: Channel, column: OnDemand) -> tuple[Channel, Signal]:

@@ -17,6 +17,7 @@ _LENIENT = [Dialect(";", decimal, grouped=True) for decimal in ".,"]
 _ONE_COMMA = re.compile(r"\s*([-+]?\d+)(?:,(\d+)(?:[eE][-+]?\d+)?)?\s*")
 _WHOLE = re.compile(r"-?\d+")
 _DIGITS = re.compile(r"([-+]?[\d.,]+)(?:[eE][-+]?\d+)?")
+_EARLY = re.compile(r"\d+|0[.,]\d+")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 
 
@@ -34,9 +35,9 @@ def find_dialect(lines: Sequence[str], first_lines: Sequence[str]) -> Dialect:
             "a comma is both its separator and its decimal mark; "
             "export it with semicolons or decimal points"
         )
-    # Only its first rows show a column of times passing a thousand.
+    # Only its first rows show whether a time such as 1.004 has passed one or a thousand.
     first_rows = (Dialect(separator).split(line) for line in first_lines)
-    rows += [row for row in first_rows if len(row) == len(rows[0]) and row[0].isdecimal()]
+    rows += [row for row in first_rows if len(row) == len(rows[0]) and _EARLY.fullmatch(row[0])]
     return Dialect(separator, *_marks(rows))
 
 
@@ -87,20 +88,27 @@ def _splits_decimals(rows: list[list[str]]) -> bool:
 def _marks(rows: list[list[str]]) -> tuple[str, bool]:
     """Return the decimal mark, and whether the other mark groups thousands."""
     votes: Counter[str] = Counter()
+    doubtful: Counter[str] = Counter()  # 32,779 alone could be either
     grouping = set()
     for place in range(max(map(len, rows), default=0)):
         cells = (row[place] for row in rows if place < len(row))
         numerals = (re.sub("[ ']", "", cell) for cell in cells if _is_numeral(cell))
         numbers = [_DIGITS.findall(numeral)[-1] for numeral in numerals]
         marked = [number for number in numbers if "." in number or "," in number]
-        if marked and _only_groups(numbers, marked):
-            grouping.add("." if "." in marked[0] else ",")
+        if marked and all(map(_GROUPED.fullmatch, marked)):
+            if _passes_a_thousand(numbers, marked):
+                grouping.add("." if "." in marked[0] else ",")
+            else:
+                doubtful.update("." if "." in number else "," for number in marked)
             continue
         for number in marked:
             last = max(".,", key=number.rfind)
             if number.count(last) == 1:
                 votes[last] += 1
                 grouping |= set(number) & set(".,") - {last}
+    if votes:
+        grouping |= set(doubtful) - set(votes)
+    votes.update({mark: count for mark, count in doubtful.items() if mark not in grouping})
     if not votes:
         return ("," if "." in grouping else "."), bool(grouping)
     (decimal, count), *other = votes.most_common()
@@ -113,12 +121,11 @@ def _is_numeral(cell: str) -> bool:
     return any(dialect.parse(cell) for dialect in _LENIENT)
 
 
-def _only_groups(numbers: list[str], marked: list[str]) -> bool:
+def _passes_a_thousand(numbers: list[str], marked: list[str]) -> bool:
     """Tell whether a column runs 998, 1.002 because it passes a thousand."""
-    if not all(_GROUPED.fullmatch(number) for number in marked):
-        return False
     if any(len(number.lstrip("+-")) > len("999,999") for number in marked):
         return True
     plain = [abs(float(number)) for number in numbers if number.lstrip("+-").isdigit()]
     least = min(abs(float(number.replace(",", "."))) for number in marked)
-    return len(plain) > 1 and 100 <= max(plain) < 1000 and least < 10
+    counts_up = len(plain) >= _JUDGED_ROWS and only_counts(np.array(plain))
+    return len(plain) > 1 and 100 <= max(plain) < 1000 and (least < 10 or counts_up)

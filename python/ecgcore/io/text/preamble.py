@@ -41,7 +41,8 @@ _IN_HERTZ = re.compile(rf"(?<![\w.])(){_NUMBER} ?({_HERTZ})(?!\w)")
 _SPLIT_DECIMALS = re.compile(r"(?<=\d)\"?[,;\t][ \"]*(\d+ hertz)")
 _NOT_SAMPLING = re.compile(r"filt|pass|notch|mains|line|band|cut|netz|\b[lh]pf?\b|\d ?(-|to) ?\d")
 _UNIT_KEY = re.compile(
-    r"\b(?:units?|einheit|unit[ée]|unidade?|unità|eenheid|enhet)\b", re.IGNORECASE
+    r"\b(?:units?|einheit|unit[ée]|unidade?|unità|eenheid|enhet|単位|单位|單位|단위)\b",
+    re.IGNORECASE,
 )
 _FIELDS = re.compile(r"[,;\t:=|]+")
 _DIGITAL = re.compile(r"D?[IO]\d*")
@@ -98,11 +99,11 @@ def stated_lead(lines: Sequence[str]) -> str:
     for line in lines:
         key, *values = _fields(line) or [""]
         is_key = names.is_lead_word(key) or key.lower() in ("label", "labels", "channel", "signal")
-        if is_key and len(values) == 1 and names.is_lead(values[0]):
+        if is_key and values and list(filter(names.is_lead, values)) == values[:1]:
             return values[0]
     # In a language not listed, the word for "lead" is in both cells, on the line above the unit.
     for line, following in pairwise(lines):
-        cells = _fields(line)
+        cells = _fields(line)[:2]
         if len(cells) == 2 and stated_unit([following]) and (lead := names.lead_beside(*cells)):
             return f"Lead {lead}"
     return ""

@@ -17,6 +17,8 @@ _LONGEST_TITLE = 80
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\b(19|20)\d\d\b(?! ?[Hh]z)")
 _SEX_OR_AGE = re.compile(r"[FMW]|(?i:age\W*\d+)")
 _WORD = re.compile(r"\b[^\W\d_]{2,}\b")
+# In such a row, "2 mV" is the amplifier's range, and not the size of one count.
+_RANGE = re.compile(r"(?i)range|full.?scale|bereich")
 _MOST_NAME_PARTS = 4
 # With spaces between columns, a unit in brackets still belongs to the word before it.
 _SPACED_TITLE = re.compile(r"(?:(?i:lead|elapsed|sample) )?[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?|\S+")
@@ -43,7 +45,9 @@ def find_channels(
     alone = numeric[-1] if len(numeric) <= 1 + first_counts else None
     unit, lead = preamble.stated_unit(above), preamble.stated_lead(above)
     for place, channel in enumerate(channels):
-        name = channel.name or layout.labels[place] or (lead if place == alone else "")
+        name = channel.name or layout.labels[place]
+        if place == alone and lead and not names.is_known(name):
+            name = lead
         is_axis = names.says_time(name) or (place == 0 and first_counts)
         channels[place] = replace(
             channel,
@@ -79,7 +83,13 @@ def _aligned(line: str, layout: Layout, first_counts: bool) -> list[str] | None:
         return [f"({unit})"] if units.millivolts(unit) and len(unit) > 1 else None
     for cells in splits:
         filled = max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
-        if filled == needed - 1 and first_counts and _lacks_first_title(cells):
+        if (
+            filled
+            and set(layout.kinds[filled:needed]) == {"text"}
+            and _is_voltage(cells[filled - 1])
+        ):
+            cells = [*cells, *[""] * width][:width]  # it is the last columns that have no title
+        elif filled == needed - 1 and first_counts and _lacks_first_title(cells):
             cells = ["", *cells]
         elif filled < needed and len(cells) < needed:
             continue
@@ -97,6 +107,14 @@ def _aligned(line: str, layout: Layout, first_counts: bool) -> list[str] | None:
             "separator and decimal mark; export it with semicolons or decimal points"
         )
     return None
+
+
+def _is_voltage(title: str) -> bool:
+    return bool(
+        names.is_lead(title)
+        or units.millivolts(title)
+        or units.millivolts(units.split_unit(title)[1])
+    )
 
 
 def _lacks_first_title(cells: list[str]) -> bool:
@@ -155,19 +173,24 @@ def _from_rows(rows: list[list[str]], width: int, nearest: list[str] | None) -> 
         titles = (units.split_unit(cell) for cell in row if not _is_bare_unit(cell))
         return sum((names.is_known(n) and any(map(str.isalpha, n))) or bool(u) for n, u in titles)
 
-    unit_rows = [
-        row for row in rows if 2 * unit_count(row) >= sum(map(bool, row)) > known_count(row)
-    ]
+    def is_unit_row(row: list[str]) -> bool:
+        names_a_lead = any(names.says_ecg(cell) and not units.is_unit(cell) for cell in row)
+        return 2 * unit_count(row) >= sum(map(bool, row)) > known_count(row) and not names_a_lead
+
+    unit_rows = list(filter(is_unit_row, rows))
     unit_row = max(reversed(unit_rows), key=unit_count, default=[""] * width)
+    if _RANGE.search(unit_row[0]):
+        unit_row = [cell.lstrip("-+±.,0123456789 ") for cell in unit_row]
     name_rows = [row for row in rows if row not in unit_rows and _may_name(row, nearest, unit_rows)]
     name_row = max(reversed(name_rows), key=known_count, default=[""] * width)
     channels = []
     for title, unit in zip(name_row, unit_row, strict=False):
         name, own_unit = units.split_unit(title)
         # LabChart puts each line's key, "ChannelTitle=", above the column of times.
-        name = "" if name.endswith(("=", ":")) else name
+        name = "" if name.endswith(("=", ":", "*")) else name
         unit = unit.strip("()[]") if units.is_unit(unit) else ""
-        channels.append(Channel(name, own_unit or unit))
+        # In "ms,ECG", a unit is all the title that the times have.
+        channels.append(Channel(name, own_unit or unit or (name if units.seconds(name) else "")))
     return channels
 
 

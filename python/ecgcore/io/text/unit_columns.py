@@ -11,6 +11,7 @@ from ecgcore.io.text import preamble
 from ecgcore.io.text.layout import Layout
 
 _JUDGED_ROWS = 64
+_NOT_STATED = ("", "-", "n/a", "N/A")
 
 
 def with_unit_columns(
@@ -30,7 +31,8 @@ def with_unit_columns(
         nearest = max((i for i in signals if i < place), default=signals[0])
         # One such column speaks for all the leads.
         for index in {nearest, *(i for i in signals if len(columns) == 1 and channels[i].is_ecg)}:
-            channels[index] = replace(channels[index], unit=channels[index].unit or unit)
+            if channels[index].unit in _NOT_STATED:
+                channels[index] = replace(channels[index], unit=unit)
     return channels
 
 
