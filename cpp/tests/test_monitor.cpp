@@ -109,6 +109,37 @@ void a_missed_beat_does_not_move_the_heart_rate() {
   CHECK(rate.bpm(700) == 60);
 }
 
+// Says what the test tells it to, so that the alarms' own timing is what is tested.
+struct ToldJudge {
+  const ecgcore::States* states;
+  ecgcore::States operator()(const ecgcore::Signs&) const { return *states; }
+};
+
+void a_state_must_last_to_raise_its_alarm() {
+  using ecgcore::Alarm;
+  constexpr ecgcore::States beats{1, 0, 0, 0, 0}, vf{0, 0, 1, 0, 0}, noise{0.1f, 0, 0, 0, 0.9f};
+  ecgcore::States states = beats;
+  ecgcore::BasicMonitor<ecgcore::ExportedClassifier<WidthModel>, ecgcore::Alarms<ToldJudge>>
+      monitor(360, {}, ToldJudge{&states});
+  static_assert(std::is_trivially_copyable_v<decltype(monitor)>);
+  const std::vector<float> signal = ToyEcg(360, 6).samples(80);
+  std::size_t next = 0;
+  const auto after = [&](std::size_t seconds, const ecgcore::States& told) {
+    states = told;
+    for (const std::size_t end = next + 360 * seconds; next < end;) monitor.push(signal[next++]);
+    return monitor.alarm();
+  };
+  CHECK(after(10, beats) == Alarm::none && monitor.quality() == 1);
+  CHECK(after(3, vf) == Alarm::none);
+  CHECK(after(5, beats) == Alarm::none);
+  CHECK(after(5, vf) == Alarm::vf && monitor.heart_rate_bpm() == 0);
+  CHECK(after(2, beats) == Alarm::vf);
+  CHECK(after(4, beats) == Alarm::none);
+  CHECK(after(8, noise) == Alarm::none && std::abs(monitor.quality() - 0.1f) < 1e-6f);
+  CHECK(after(3, noise) == Alarm::lead_off);
+  CHECK(after(6, beats) == Alarm::none && std::abs(monitor.heart_rate_bpm() - 75) < 3);
+}
+
 void an_empty_stream_has_no_beats() { CHECK(stream({}, 360).empty()); }
 
 void neither_drifts_nor_overflows(double days) {
@@ -136,6 +167,7 @@ int main(int argc, char** argv) {
   recovers_from_lead_off_and_wild_values();
   the_heart_rate_is_zero_without_beats();
   a_missed_beat_does_not_move_the_heart_rate();
+  a_state_must_last_to_raise_its_alarm();
   an_empty_stream_has_no_beats();
   neither_drifts_nor_overflows(argc > 1 ? std::atof(argv[1]) : 0.01);
 }

@@ -3,13 +3,15 @@ import subprocess
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import ecgcore
 from ecgcore import _core
 from ecgcore.analysis.stream import monitor_system
+from ecgcore.cli import main
 from ecgcore.evaluation import match_beats
 from ecgcore.features.beats import beat_features
-from tests.conftest import unavailable
+from tests.conftest import ROOT, unavailable
 from tests.fuzzy.systems import fan, gaussian_system
 
 ECG = ecgcore.simulate(120)
@@ -95,17 +97,32 @@ def test_a_model_that_cannot_label_beats_is_refused(model, cause):
         ecgcore.stream_beats(ECG.signal, ECG.fs, model=model)
 
 
-def test_the_exported_beat_model_gives_pythons_beats(tmp_path):
+def run_program(folder, program, signal):
+    """Return the words that a program prints, a row for each beat."""
     compiler = shutil.which("c++") or unavailable("no C++ compiler")
-    monitor_system(None).save(tmp_path / "beat_model.hpp")
-    (tmp_path / "main.cpp").write_text(PROGRAM)
+    (folder / "main.cpp").write_text(program)
     flags = "-std=c++17 -Wall -Wextra -Wdouble-promotion -Werror -fno-exceptions -fno-rtti"
     command = [compiler, *flags.split(), "-I", ecgcore.get_include(), "main.cpp", "-o", "main"]
-    subprocess.run(command, cwd=tmp_path, check=True)
-    printed = subprocess.check_output(tmp_path / "main", input=ECG.signal.astype("f4").tobytes())
+    subprocess.run(command, cwd=folder, check=True)
+    printed = subprocess.check_output(folder / "main", input=signal.astype("f4").tobytes())
+    return np.array(printed.decode().split()).reshape(-1, 3)
 
-    samples, labels, confidences = np.array(printed.decode().split()).reshape(-1, 3).T
-    expected = ecgcore.stream_beats(ECG.signal, ECG.fs)
+
+def test_the_exported_rules_give_pythons_beats(tmp_path):
+    CliRunner().invoke(main, ["export", "-o", str(tmp_path / "beat_model.hpp")])
+    program = PROGRAM.replace("<BeatModel>", "<BeatModel, BeatModelAlarms>")
+    signal = np.r_[ECG.signal, np.random.default_rng(0).normal(size=20 * 360)]
+    samples, labels, confidences = run_program(tmp_path, program, signal).T
+    expected = ecgcore.stream_beats(signal, ECG.fs)
     assert samples.astype(int).tolist() == expected["sample"].tolist()
     assert labels.tolist() == expected["label"].tolist()
+    assert labels[-1] == "Q"
     np.testing.assert_allclose(confidences.astype(float), expected["confidence"], atol=1e-3)
+
+
+def test_a_program_and_a_header_from_the_first_release_still_work(tmp_path):
+    shutil.copy(ROOT / "tests" / "fixtures" / "beat-model-v1.hpp.txt", tmp_path / "beat_model.hpp")
+    samples, labels, _ = run_program(tmp_path, PROGRAM, ECG.signal).T
+    truth, found = match_beats(ECG.beats, samples.astype(int), ECG.fs, tolerance_s=0.02)
+    assert len(truth) == len(ECG.beats) == len(samples)
+    assert np.mean(ECG.labels[truth] == labels[found]) > 0.95

@@ -36,7 +36,11 @@ inline constexpr int ventricular_s = 4, missing_s = 2, unchanging_s = 4, noise_s
 // `Judge` is any function object that turns Signs into States.
 template <typename Judge>
 class Alarms {
+  static constexpr int coupling = beat_feature_index("coupling");
+
  public:
+  static constexpr FeatureSet features = FeatureSet{1} << coupling;
+
   explicit Alarms(float fs, Judge judge = {})
       : judge_(judge),
         rate_(fs, limits::asystole_s + QrsDetector<>::max_delay_s),
@@ -46,7 +50,8 @@ class Alarms {
 
   // Takes each beat as soon as it is detected.
   void mark(std::int64_t sample) {
-    if (state_ == flat) return;
+    had_beat_ = true;
+    if (state_ == flat || (state_ == noise && is_silent(sample))) return;
     alive_at_ = std::max(alive_at_, sample);
     if (state_ == noise) return;
     rate_.add(sample);
@@ -58,7 +63,6 @@ class Alarms {
 
   // Takes each beat once it is labelled.
   void add_beat(const BeatFeatures& beat, const char* label) {
-    constexpr int coupling = beat_feature_index("coupling");
     const bool ventricular = label[0] == 'V' && label[1] == '\0';
     const bool fast = beat.values[coupling] < std::log(60 / limits::vt_bpm);
     run_ = !ventricular || is_noisy() ? 0 : fast ? std::min(run_ + 1, limits::vt_beats) : 1;
@@ -135,15 +139,26 @@ class Alarms {
   void judge(const Signs& signs, std::int64_t now) {
     const States chances = judge_(signs);
     const bool ventricular = chances[vt] + chances[vf] > 0.5f;
-    state_ = ventricular ? vt : chances[flat] > 0.5f ? flat : chances[noise] > 0.5f ? noise : beats;
+    const State lifeless = chances[flat] > chances[noise] ? flat : noise;
+    state_ = ventricular ? vt : chances[flat] + chances[noise] > 0.5f ? lifeless : beats;
     quality_ = is_off() ? 0.0f : 1.0f - chances[noise];
-    if (state_ == noise) lose_track(now);
+    // Noise does not end an asystole before it has an alarm of its own.
+    useless_.count(state_ == noise, limits::noise_s, 3);
+    if (state_ == noise && (useless_.holds || !is_silent(now))) lose_track(now);
+    // The detector may find nothing in VF, but the heart is not still. Should it stop next, its
+    // alarm follows on from this one.
+    if (ventricular && !is_silent(now)) {
+      alive_at_ = std::max(alive_at_, now - (silence_samples_ - pause_samples_));
+    }
 
     // The contact is still settling in the first seconds.
     ventricular_.count(ventricular && meter_.is_full(), limits::ventricular_s, 1);
-    useless_.count(state_ == noise, limits::noise_s, 3);
-    vf_lead_ += 0.3f * (chances[vf] - chances[vt] - vf_lead_);
-    fibrillating_ = vf_lead_ > (ventricular_.holds && fibrillating_ ? -0.2f : 0.1f);
+    // VT and VF shade into each other, so the name follows a few seconds and is slow to change.
+    // A second without a beat is not one of VT.
+    constexpr float gain = 0.3f, lead_to_name = 0.1f, lead_to_keep = -0.2f;
+    vf_lead_ += gain * (chances[vf] + (had_beat_ ? -chances[vt] : chances[vt]) - vf_lead_);
+    had_beat_ = false;
+    fibrillating_ = vf_lead_ > (ventricular_.holds && fibrillating_ ? lead_to_keep : lead_to_name);
     run_held_s_ -= run_held_s_ > 0;
   }
 
@@ -156,11 +171,12 @@ class Alarms {
   State state_ = beats;
   float quality_ = 1.0f, vf_lead_ = 0.0f;
   int dead_s_ = 0, run_held_s_ = 0, run_ = 0;
-  bool measured_ = false, fibrillating_ = false, slow_ = false, fast_ = false;
+  bool measured_ = false, had_beat_ = false, fibrillating_ = false, slow_ = false, fast_ = false;
 };
 
 // For a monitor of beats alone, which then holds none of the code above.
 struct NoAlarms {
+  static constexpr FeatureSet features = 0;
   explicit NoAlarms(float /*fs*/) {}
   void mark(std::int64_t) {}
   void add_beat(const BeatFeatures&, const char*) {}

@@ -74,6 +74,11 @@ constexpr int beat_feature_index(std::string_view name) {
   return index_of(name, beat_feature_names);
 }
 
+// A bit for each feature, by its position.
+using FeatureSet = std::uint64_t;
+inline constexpr FeatureSet all_features = ~FeatureSet{0};
+static_assert(beat_feature_count <= 64);
+
 // How late a beat may be marked, and how late `BeatFeatureStream` gives it back.
 inline constexpr float beat_max_mark_age_s = 3.5f;
 inline constexpr float beat_max_delay_s = 4.0f;
@@ -87,8 +92,9 @@ struct BeatFeatures {
 enum class Progress { idle, busy, done };
 
 // Push every sample, mark every beat, and pop until nothing is left. A beat comes out once
-// `Lookahead` later beats have been seen, so that they inform what is normal.
-template <int Lookahead>
+// `Lookahead` later beats have been seen, so that they inform what is normal. Features that are
+// not `Wanted` stay 0, and the compiler drops their code.
+template <int Lookahead, FeatureSet Wanted = all_features>
 class BasicBeatFeatureStream {
  public:
   explicit BasicBeatFeatureStream(float fs)
@@ -141,9 +147,8 @@ class BasicBeatFeatureStream {
         with_family([&](const beat::Family& family) { compare(popped_, family, out.values); });
         return go_to(Stage::compared);
       case Stage::compared:
-        with_family([&](const beat::Family& family) {
-          write_artefact_signs(popped_, family, std::end(out.values) - artefact_sign_count);
-        });
+        with_family(
+            [&](const beat::Family& family) { write_artefact_signs(popped_, family, out.values); });
     }
     ++popped_;
     stage_ = Stage::waiting;
@@ -162,8 +167,6 @@ class BasicBeatFeatureStream {
   static constexpr float shortest_rr_s = 0.15f;
   static constexpr float max_normal_mismatch = 0.15f;
 
-  static constexpr int artefact_sign_count = 7;
-
   enum class Stage : std::uint8_t { waiting, cut, timed, compared };
 
   struct Mark {
@@ -174,6 +177,14 @@ class BasicBeatFeatureStream {
     std::int64_t sample = 0;
     std::uint32_t family = 0;  // 0 if it could not be measured
   };
+
+  static constexpr int named(std::string_view name) { return beat_feature_index(name); }
+
+  template <int Index>
+  static void set(float* out, float value) {
+    static_assert(Index >= 0, "no feature has this name");
+    if (Wanted >> Index & 1) out[Index] = value;
+  }
 
   Beat& at(std::int64_t index) { return beats_[static_cast<std::size_t>(index) % kept_beats]; }
   const Mark& next_mark() const { return marks_[static_cast<std::size_t>(cut_) % max_waiting]; }
@@ -240,80 +251,85 @@ class BasicBeatFeatureStream {
 
   void compare(std::int64_t index, const beat::Family& family, float* out) {
     const beat::Shape& shape = at(index).shape;
-    out = write_timing(timing_, out);
-    out = write_waves(shape, out);
-    out = write_family(family, out);
-    out = write_surroundings(shape, shape_of(index - 1), shape_of(index + 1), out);
+    write_timing(timing_, out);
+    write_waves(shape, out);
+    write_family(family, out);
+    write_surroundings(shape, shape_of(index - 1), shape_of(index + 1), out);
     write_pattern(timing_, family, out);
   }
 
-  float* write_timing(const beat::Timing& timing, float* out) const {
+  void write_timing(const beat::Timing& timing, float* out) const {
     const float before = beat::log_ratio(timing.before, timing.usual, 1.0f);
     const float spreads = 0.5f * before / (timing.spread + 0.02f);
-    *out++ = before;
-    *out++ = beat::log_ratio(timing.after, timing.usual, 1.0f);
-    *out++ = beat::log_ratio(timing.before, timing.previous, 1.0f);
-    *out++ = std::log(std::sqrt(spreads * spreads + 1.0f) - spreads);  // -asinh
-    *out++ = std::log(timing.spread + 0.015f);
-    *out++ = std::log(timing.unpredictability + 0.005f);
-    *out++ = std::log(timing.recurrence);
+    set<named("rr_before")>(out, before);
+    set<named("rr_after")>(out, beat::log_ratio(timing.after, timing.usual, 1.0f));
+    set<named("rr_change")>(out, beat::log_ratio(timing.before, timing.previous, 1.0f));
+    const float minus_asinh = std::log(std::sqrt(spreads * spreads + 1.0f) - spreads);
+    set<named("earliness")>(out, minus_asinh);
+    set<named("rr_spread")>(out, std::log(timing.spread + 0.015f));
+    set<named("rr_randomness")>(out, std::log(timing.unpredictability + 0.005f));
+    set<named("rr_recurrence")>(out, std::log(timing.recurrence));
     // Without P waves before it, a fast stretch is more likely part of atrial fibrillation.
-    *out++ = timing.run * std::max(0.0f, sinus_p_.presence());
-    return out;
+    set<named("run")>(out, timing.run * std::max(0.0f, sinus_p_.presence()));
   }
 
-  float* write_waves(const beat::Shape& shape, float* out) const {
+  void write_waves(const beat::Shape& shape, float* out) const {
     using namespace beat;
     const Family& normal = families_.normal();
     const Shape& usual = normal.mean;
     const float unlike = mismatch(shape, usual);
     const float gain = std::clamp(shape.size / usual.size, 0.2f, 5.0f);
-    *out++ = log_distance(std::min(9.0f, (gain - 1.0f) * (gain - 1.0f) + 2.0f * gain * unlike));
-    *out++ = log_mismatch(unlike) - normal.scatter.shrunk(typical_log_mismatch);
-    *out++ = log_ratio(shape.width_ms, usual.width_ms, 1.0f);
-    *out++ = std::log(gain);
-    *out++ = -std::log(norm(shape.slope) + 1e-3f);
-    *out++ = log_distance(distance(shape.t, usual.t)) - normal.t_scatter.shrunk(-2.3f);
-    *out++ = log_ratio(gain * norm(shape.t) + 0.05f, norm(usual.t) + 0.05f, 2.5f);
-    *out++ = sinus_p_.novelty(shape.p, gain);
-    *out++ = correlation(shape.p, sinus_p_.mean());
-    *out++ = normal.p_match.shrunk(0.6f);
-    return out;
+    set<named("qrs_difference")>(
+        out, log_distance(std::min(9.0f, (gain - 1.0f) * (gain - 1.0f) + 2.0f * gain * unlike)));
+    set<named("qrs_novelty")>(out,
+                              log_mismatch(unlike) - normal.scatter.shrunk(typical_log_mismatch));
+    set<named("width_ratio")>(out, log_ratio(shape.width_ms, usual.width_ms, 1.0f));
+    set<named("size_ratio")>(out, std::log(gain));
+    set<named("bluntness")>(out, -std::log(norm(shape.slope) + 1e-3f));
+    set<named("t_novelty")>(
+        out, log_distance(distance(shape.t, usual.t)) - normal.t_scatter.shrunk(-2.3f));
+    set<named("t_size_ratio")>(
+        out, log_ratio(gain * norm(shape.t) + 0.05f, norm(usual.t) + 0.05f, 2.5f));
+    set<named("p_novelty")>(out, sinus_p_.novelty(shape.p, gain));
+    set<named("p_match")>(out, correlation(shape.p, sinus_p_.mean()));
+    set<named("p_presence")>(out, normal.p_match.shrunk(0.6f));
   }
 
-  float* write_family(const beat::Family& family, float* out) const {
+  void write_family(const beat::Family& family, float* out) const {
     const beat::Family& normal = families_.normal();
-    *out++ = std::log(family.mean.width_ms);
-    *out++ = std::max(-12.0f, family.normality() - normal.normality());
-    *out++ = family.p_match.shrunk(0.3f);
-    *out++ = beat::correlation(family.mean.p, normal.mean.p);
+    set<named("family_width")>(out, std::log(family.mean.width_ms));
+    set<named("family_normality")>(out, std::max(-12.0f, family.normality() - normal.normality()));
+    set<named("family_p_presence")>(out, family.p_match.shrunk(0.3f));
+    set<named("family_p_match")>(out, beat::correlation(family.mean.p, normal.mean.p));
     // A recorder with a wide passband makes the peak of a narrow complex look like a spike.
     const float wide = std::clamp((family.mean.width_ms - 60.0f) / 25.0f, 0.0f, 1.0f);
-    *out++ = std::max(0.0f, wide * family.mean.spike - 0.5f);
-    return out;
+    set<named("pacing_spike")>(out, std::max(0.0f, wide * family.mean.spike - 0.5f));
   }
 
-  float* write_surroundings(const beat::Shape& shape, const beat::Shape* previous,
-                            const beat::Shape* next, float* out) const {
+  void write_surroundings(const beat::Shape& shape, const beat::Shape* previous,
+                          const beat::Shape* next, float* out) const {
     using namespace beat;
     const Family& normal = families_.normal();
-    *out++ = log_mismatch(std::min(mismatch(shape, previous ? *previous : normal.mean),
-                                   mismatch(shape, next ? *next : normal.mean)));
-    *out++ = previous ? log_mismatch(mismatch(*previous, normal.mean))
-                      : normal.scatter.shrunk(typical_log_mismatch);
-    *out++ = std::log(std::min(shape.noise, 0.2f) + 0.001f);
-    return out;
+    set<named("neighbour_difference")>(
+        out, log_mismatch(std::min(mismatch(shape, previous ? *previous : normal.mean),
+                                   mismatch(shape, next ? *next : normal.mean))));
+    set<named("previous_difference")>(out, previous ? log_mismatch(mismatch(*previous, normal.mean))
+                                                    : normal.scatter.shrunk(typical_log_mismatch));
+    set<named("noise")>(out, std::log(std::min(shape.noise, 0.2f) + 0.001f));
   }
 
   void write_pattern(const beat::Timing& timing, const beat::Family& family, float* out) const {
-    *out++ = beat::log_ratio(timing.before + timing.after, 2.0f * timing.usual, 1.0f);
-    *out++ = beat::log_ratio(timing.after, timing.before, 1.5f);
-    *out++ = std::log(timing.before);
-    *out++ = std::log(timing.usual);
-    *out++ = std::log(family.members);
-    *out++ = families_.normal().timing.shrunk(0.0f) - family.timing.shrunk(0.0f);
-    *out++ = family.pause.shrunk(0.0f) - families_.normal().pause.shrunk(0.0f);
-    *out++ = families_.normal().scatter.shrunk(beat::typical_log_mismatch);
+    set<named("rr_span")>(out,
+                          beat::log_ratio(timing.before + timing.after, 2.0f * timing.usual, 1.0f));
+    set<named("pause_ratio")>(out, beat::log_ratio(timing.after, timing.before, 1.5f));
+    set<named("coupling")>(out, std::log(timing.before));
+    set<named("usual_interval")>(out, std::log(timing.usual));
+    set<named("family_count")>(out, std::log(family.members));
+    set<named("family_earliness")>(
+        out, families_.normal().timing.shrunk(0.0f) - family.timing.shrunk(0.0f));
+    set<named("family_pause")>(out,
+                               family.pause.shrunk(0.0f) - families_.normal().pause.shrunk(0.0f));
+    set<named("usual_scatter")>(out, families_.normal().scatter.shrunk(beat::typical_log_mismatch));
   }
 
   void write_artefact_signs(std::int64_t index, const beat::Family& family, float* out) {
@@ -322,14 +338,15 @@ class BasicBeatFeatureStream {
     const Family& normal = families_.normal();
     const Shape* next = shape_of(index + 1);
     const float gain = std::clamp(shape.size / normal.mean.size, 0.2f, 5.0f);
-    *out++ = bend_match(shape, normal.mean, family.id == normal.id ? 0 : 4);
-    *out++ = discordance(shape);
-    *out++ = log_mismatch(twin_mismatch(index, family));
-    *out++ = next ? log_mismatch(mismatch(*next, normal.mean))
-                  : normal.scatter.shrunk(typical_log_mismatch);
-    *out++ = log_ratio(gain * shape.unrest + 0.02f, normal.mean.unrest + 0.02f, 3.0f);
-    *out++ = std::log(shape.step + 0.01f);
-    *out++ = shape.cut_short ? 1.0f : 0.0f;
+    set<named("bend_match")>(out, bend_match(shape, normal.mean, family.id == normal.id ? 0 : 4));
+    set<named("discordance")>(out, discordance(shape));
+    set<named("twin_difference")>(out, log_mismatch(twin_mismatch(index, family)));
+    set<named("next_difference")>(out, next ? log_mismatch(mismatch(*next, normal.mean))
+                                            : normal.scatter.shrunk(typical_log_mismatch));
+    set<named("unrest")>(out,
+                         log_ratio(gain * shape.unrest + 0.02f, normal.mean.unrest + 0.02f, 3.0f));
+    set<named("baseline_step")>(out, std::log(shape.step + 0.01f));
+    set<named("cut_short")>(out, shape.cut_short ? 1.0f : 0.0f);
   }
 
   // Ectopic shapes recur, and artefacts do not.

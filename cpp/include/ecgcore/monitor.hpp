@@ -30,6 +30,21 @@ struct LabelledBeat {
   float confidence;
 };
 
+template <typename Model>
+struct ExportedClassifier;
+
+// The features that a classifier reads: all, unless it is an export and names them.
+template <typename Classifier>
+inline constexpr FeatureSet features_read = all_features;
+template <typename Model>
+inline constexpr FeatureSet features_read<ExportedClassifier<Model>> = [] {
+  FeatureSet read = 0;
+  for (const char* name : Model::input_names) {
+    read |= FeatureSet{1} << std::max(beat_feature_index(name), 0);
+  }
+  return read;
+}();
+
 // `Classifier` is any function object that turns BeatFeatures into a Verdict. `Watch` is `Alarms`
 // or `NoAlarms`.
 template <typename Classifier, typename Watch = NoAlarms>
@@ -140,7 +155,7 @@ class BasicMonitor {
   BeatFeatures beat_;
   Watch watch_;
   QrsDetector<float> detector_;
-  BeatFeatureStream features_;
+  BasicBeatFeatureStream<1, features_read<Classifier> | Watch::features> features_;
 };
 
 // Applies an exported classifier to `values`. Its inputs are matched to `names` at compile time.

@@ -35,7 +35,6 @@ _RULES: Rules = {
     "consistency is high and beat_rate is not fast": ["beats"],
     # The ventricles give smooth, fast waves, which in VT are alike.
     "peakedness is lowest and frequency is not high": ["vt", "vf"],
-    "leakage is low and peakedness is low and hiss is low": ["vt", "vf"],
     "hiss is low and wave_rate is fast and rest is not long": ["vt", "vf"],
     "hiss is low and drift is not high": ["vt", "vf"],
     "beat_rate is fast and hum is not high and rest is not long": ["vt", "vf"],
@@ -48,7 +47,6 @@ _RULES: Rules = {
     "size is swollen": ["noise"],
     # A stopped heart leaves far less than its beats did.
     "size is tiny and steepness is small": ["flat"],
-    "steepness is small and peakedness is not high": ["flat"],
     "steepness is not small": ["flat"],
 }
 # vfdb's VT is mostly a flutter that one lead cannot tell from VF. Only where the detector finds
