@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "rhythm/sums.hpp"
+#include "sums.hpp"
 
 namespace ecgcore::quality {
 namespace {
@@ -142,16 +142,19 @@ Usual LeadScan::find_usual(double time_s) const {
 // The range of the level's means over half seconds, in which the heart's own waves mostly cancel.
 float LeadScan::baseline_swing(double time_s) const {
   constexpr int part = qrs::rate_hz / 4, parts = 8;
+  static const auto lasting = [] {
+    std::array<float, part> samples_left{};
+    std::iota(samples_left.rbegin(), samples_left.rend(), 1.0f);
+    return samples_left;
+  }();
   const auto first = static_cast<std::int64_t>(slope_position(time_s - 0.5));
   float level = 0, before = 0, low = INFINITY, high = -INFINITY;
   for (int i = 0; i < parts; ++i) {
     const std::int64_t start = slope_.clamp(first + i * part);
     const auto count = static_cast<int>(slope_.clamp(first + (i + 1) * part) - start);
     const float* slope = slope_.from(start);
-    const float mean = level + rhythm::sum_of(std::size_t(count), [=](std::size_t k) {
-                                 return slope[k] * static_cast<float>(part - static_cast<int>(k));
-                               }) / part;
-    level += rhythm::sum_of(std::size_t(count), [=](std::size_t k) { return slope[k]; });
+    const float mean = level + sums::dot(slope, lasting.data(), count) / part;
+    level += sums::sum(slope, count);
     if (i > 0) low = std::min(low, mean + before), high = std::max(high, mean + before);
     before = mean;
   }

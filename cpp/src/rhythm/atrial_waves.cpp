@@ -4,10 +4,12 @@
 #include <cmath>
 
 #include "rhythm/strips.hpp"
-#include "rhythm/sums.hpp"
+#include "sums.hpp"
 
 namespace ecgcore::rhythm {
 namespace {
+
+using namespace sums;
 
 constexpr float tiny = 1e-12f;
 // Places are in hundredths of a second from a beat's mark.
@@ -23,8 +25,8 @@ double log_ratio(float part, float whole) {
 }
 
 float total_size(const std::vector<float>& values, const std::vector<float>& weights) {
-  return sum_of(values.size(), [v = values.data(), w = weights.data()](std::size_t i) {
-    return std::abs(v[i]) * w[i];
+  return sum_of(values.size(), [v = values.data(), w = weights.data()](auto read) {
+    return magnitude(read(v)) * read(w);
   });
 }
 
@@ -50,7 +52,7 @@ std::array<double, 2> AtrialMeter::p_waves(const std::vector<int>& beats) const 
     const float weight =
         std::clamp(static_cast<float>(beats[beat] - beats[beat - 1] - 35) / 30, 0.05f, 1.0f);
     const float* own = slope_.data() + beats[beat] + p_first;
-    const float mean = sum_of(count, [=](std::size_t i) { return own[i]; }) / count;
+    const float mean = sums::sum(own, count) / count;
     const float size = std::sqrt(std::max(dot(own, own, count) - count * mean * mean, 0.0f));
     if (size < 1e-6f) continue;
     const float gain = weight / size;
@@ -103,8 +105,9 @@ AtrialMeter::Cycle AtrialMeter::cycle_of(const std::vector<float>& values,
   }
   std::array<float, last_lag + 1> likeness{};
   const float power = dot(halved_.data(), halved_.data(), count) / pairs_[0] + tiny;
+  lagged_products(halved_.data(), count, shortest_cycle / 2, longest_lag, likeness.data());
   for (std::size_t lag = shortest_cycle / 2; lag <= longest_lag; ++lag) {
-    likeness[lag] = dot(&halved_[0], &halved_[lag], count - lag) / (pairs_[lag] * power);
+    likeness[lag] /= pairs_[lag] * power;
   }
   // A wave that repeats after one cycle is at its opposite after half of one; drift is not.
   const auto repeat = [&](std::size_t lag) {
@@ -136,13 +139,13 @@ AtrialFeatures AtrialMeter::describe(const float* strip, const std::vector<int>&
   }
   const std::size_t half = halved_.size(), count = slope_.size();
   for (std::size_t i = 0; i < half; ++i) halved_free_[i] = free_[2 * i];
-  for (std::size_t lag = 0; lag <= last_lag; ++lag) {
-    pairs_[lag] = dot(&halved_free_[0], &halved_free_[lag], half - lag) + 10;
-  }
+  lagged_products(halved_free_.data(), half, 0, last_lag, pairs_.data());
+  for (float& pairs : pairs_) pairs += 10;
   const float* free = free_.data();
   const float free_count = dot(free, free, count) + 1;
   const float height = total_size(slope_, free_) / free_count;
-  const float power = sum_of(count, [=](std::size_t i) { return slope[i] * slope[i] * free[i]; });
+  const float power =
+      sum_of(count, [=](auto read) { return read(slope) * read(slope) * read(free); });
   remove_mean_beat(beats);
   const auto [p_repeat, p_size] = p_waves(beats);
   const Cycle waves = cycle_of(slope_, longest_cycle), rest = cycle_of(rest_, last_lag);

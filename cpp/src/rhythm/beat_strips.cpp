@@ -6,10 +6,12 @@
 #include <numeric>
 #include <vector>
 
-#include "rhythm/sums.hpp"
+#include "sums.hpp"
 
 namespace ecgcore::rhythm {
 namespace {
+
+using namespace sums;
 
 template <std::size_t N>
 struct Shape {
@@ -19,12 +21,10 @@ struct Shape {
   Shape() = default;
   explicit Shape(const float* raw) {
     constexpr float middle = 0.5f * (N - 1), ramp_power = N * (N * N - 1) / 12.0f;
-    const auto ramp = [=](std::size_t i) {
-      return static_cast<float>(static_cast<int>(i)) - middle;
-    };
-    const float mean = sum_of(N, [=](std::size_t i) { return raw[i]; }) / N;
-    const float slope = sum_of(N, [=](std::size_t i) { return raw[i] * ramp(i); }) / ramp_power;
-    for (std::size_t i = 0; i < N; ++i) values[i] = raw[i] - mean - slope * ramp(i);
+    std::array<float, N> ramp;
+    for (std::size_t i = 0; i < N; ++i) ramp[i] = static_cast<float>(static_cast<int>(i)) - middle;
+    const float mean = sum(raw, N) / N, slope = dot(raw, ramp.data(), N) / ramp_power;
+    for (std::size_t i = 0; i < N; ++i) values[i] = raw[i] - mean - slope * ramp[i];
     size = std::sqrt(along(values.data())) + 1e-9f;
     for (float& value : values) value /= size;
   }

@@ -2,18 +2,21 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <numeric>
 
-#include "blocks/block.hpp"
-#include "rhythm/sums.hpp"
+#include "sums.hpp"
 
 namespace ecgcore::rhythm {
 namespace {
 
+using namespace sums;
+
 constexpr double pi = 3.14159265358979323846;
 // The kernel is tabulated at this many positions between two input samples.
 constexpr std::size_t phases = 32;
+constexpr std::size_t tap_multiple = 2 * lanes;
 
 // Needs at least one finite value.
 void bridge_gaps(std::vector<float>& values) {
@@ -39,22 +42,35 @@ struct Range {
 
 Range finite_range(const double* values, std::int64_t count) {
   constexpr double most = std::numeric_limits<double>::max();
-  constexpr int ways = 4;  // independent chains, so that no comparison waits for the one before
-  double lows[ways] = {most, most, most, most}, highs[ways] = {-most, -most, -most, -most};
-  const bool whole = blocks::all_finite(values, count);
+  using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
+  // Two chains, so that no comparison waits for the one before. A gap makes a product NaN.
+  Pair lows[2] = {{most, most}, {most, most}}, highs[2] = {-lows[0], -lows[0]}, zeros[2] = {};
   std::int64_t i = 0;
-  for (; whole && i + ways <= count; i += ways) {
-    for (int k = 0; k < ways; ++k) {
-      lows[k] = std::min(lows[k], values[i + k]);
-      highs[k] = std::max(highs[k], values[i + k]);
+  for (; i + 4 <= count; i += 4) {
+#pragma GCC unroll 2
+    for (int k = 0; k < 2; ++k) {
+      Pair pair;
+      std::memcpy(&pair, values + i + 2 * k, sizeof pair);
+      lows[k] = lows[k] < pair ? lows[k] : pair;
+      highs[k] = highs[k] > pair ? highs[k] : pair;
+      zeros[k] += pair * 0;
     }
   }
-  for (; i < count; ++i) {
-    if (!std::isfinite(values[i])) continue;
-    lows[0] = std::min(lows[0], values[i]);
-    highs[0] = std::max(highs[0], values[i]);
+  Range range{std::min({lows[0][0], lows[0][1], lows[1][0], lows[1][1]}),
+              std::max({highs[0][0], highs[0][1], highs[1][0], highs[1][1]}), true};
+  if (std::isnan(zeros[0][0] + zeros[0][1] + zeros[1][0] + zeros[1][1])) {
+    range = {most, -most, false};
+    i = 0;
   }
-  return {*std::min_element(lows, lows + ways), *std::max_element(highs, highs + ways), whole};
+  for (; i < count; ++i) {
+    const double value = values[i];
+    if (std::isfinite(value)) {
+      range = {std::min(range.low, value), std::max(range.high, value), range.whole};
+    } else {
+      range.whole = false;
+    }
+  }
+  return range;
 }
 
 }  // namespace
@@ -63,7 +79,7 @@ StripCutter::StripCutter(const double* signal, std::int64_t length, double fs, L
     : signal_(signal), length_(length), fs_(fs), step_(fs / strip_rate_hz) {
   const double half_width = std::max(filter.length_s * fs, filter.least_samples) / 2;
   const double band = 2 * std::min(filter.cutoff_hz / fs, 0.45);
-  taps_ = lanes * static_cast<std::size_t>(std::ceil(2 * half_width / lanes));
+  taps_ = tap_multiple * static_cast<std::size_t>(std::ceil(2 * half_width / tap_multiple));
   kernels_.resize(phases * taps_);
   for (std::size_t phase = 0; phase < phases; ++phase) {
     float* kernel = &kernels_[phase * taps_];
@@ -109,15 +125,31 @@ double StripCutter::cut(std::int64_t start, std::size_t count, float* strip) {
   }
   const double phase_step = step_ * phases;
   double position = 0.5;
-  for (std::size_t i = 0; i < count; ++i, position += phase_step) {
+  const auto next = [&](const float*& samples, const float*& kernel) {
     const auto nearest = static_cast<std::size_t>(static_cast<std::int64_t>(position));
-    strip[i] = dot(&stretch_[nearest / phases], &kernels_[nearest % phases * taps_], taps_);
+    samples = &stretch_[nearest / phases];
+    kernel = &kernels_[nearest % phases * taps_];
+    position += phase_step;
+  };
+  std::array<const float*, lanes> samples, kernels;
+  std::size_t i = 0;
+  for (; i + lanes <= count; i += lanes) {
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < lanes; ++k) next(samples[k], kernels[k]);
+    const Lanes values = dots(samples, kernels, taps_);
+    std::memcpy(strip + i, &values, sizeof values);
+  }
+  for (; i < count; ++i) {
+    next(samples[0], kernels[0]);
+    strip[i] = dot(samples[0], kernels[0], taps_);
   }
   return unit;
 }
 
 bool are_strip_values(const float* values, std::size_t count) {
-  return std::all_of(values, values + count, [](float x) { return std::abs(x) < 10; });
+  std::uint32_t large = 0;
+  for (std::size_t i = 0; i < count; ++i) large |= !(std::abs(values[i]) < 10);
+  return large == 0;
 }
 
 }  // namespace ecgcore::rhythm

@@ -2,13 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
 
 #include "rhythm/strips.hpp"
-#include "rhythm/sums.hpp"
+#include "sums.hpp"
 
 namespace ecgcore::rhythm {
 namespace {
+
+using namespace sums;
 
 using Values = std::vector<double>;
 using Bands = std::array<double, 4>;
@@ -25,27 +28,50 @@ constexpr std::size_t shortest_cycle = 12, fast_cycle = 45, longest_cycle = 60;
 // The noise floor is that of the quietest stretches of this length.
 constexpr std::size_t floor_length = 16;
 
-// A Butterworth low-pass for each corner, side by side so that they share vector registers.
+// Butterworth low-passes for two corners, side by side in a vector register.
+class LowPassPair {
+ public:
+  explicit LowPassPair(std::size_t first_band) {
+    for (int side = 0; side < 2; ++side) {
+      const double k = std::tan(pi * corners_hz[first_band + side] / strip_rate_hz);
+      const double scale = 1 / (1 + std::sqrt(2.0) * k + k * k);
+      gain_[side] = k * k * scale;
+      a1_[side] = 2 * (k * k - 1) * scale;
+      a2_[side] = (1 - std::sqrt(2.0) * k + k * k) * scale;
+    }
+  }
+
+  void settle_at(const double* levels) {
+    std::memcpy(&last_, levels, sizeof last_);
+    near_ = (1 + a1_ - gain_) * last_;
+    far_ = (gain_ - a2_) * last_;
+  }
+
+  // In place. Only one product and one difference wait for the last output.
+  void filter(double* values) {
+    Pair x;
+    std::memcpy(&x, values, sizeof x);
+    x *= gain_;
+    last_ = (x + near_) - a1_ * last_;
+    near_ = (x + x) + far_;
+    far_ = x - a2_ * last_;
+    std::memcpy(values, &last_, sizeof last_);
+  }
+
+ private:
+  using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
+  Pair gain_{}, a1_{}, a2_{}, last_{}, near_{}, far_{};
+};
+
 template <typename Iterator>
 void low_pass(Iterator first, Iterator last) {
-  Bands gain, a1, a2, near, far;
-  for (std::size_t band = 0; band < gain.size(); ++band) {
-    const double k = std::tan(pi * corners_hz[band] / strip_rate_hz);
-    const double scale = 1 / (1 + std::sqrt(2.0) * k + k * k);
-    gain[band] = k * k * scale;
-    a1[band] = 2 * (k * k - 1) * scale;
-    a2[band] = (1 - std::sqrt(2.0) * k + k * k) * scale;
-    near[band] = (1 - gain[band]) * (*first)[band];
-    far[band] = (gain[band] - a2[band]) * (*first)[band];
-  }
+  static const LowPassPair slow_design(0), fast_design(2);
+  LowPassPair slow = slow_design, fast = fast_design;
+  slow.settle_at(first->data());
+  fast.settle_at(first->data() + 2);
   for (; first != last; ++first) {
-    for (std::size_t band = 0; band < gain.size(); ++band) {
-      const double x = gain[band] * (*first)[band];
-      const double y = x + near[band];
-      near[band] = (2 * x + far[band]) - a1[band] * y;
-      far[band] = x - a2[band] * y;
-      (*first)[band] = y;
-    }
+    slow.filter(first->data());
+    fast.filter(first->data() + 2);
   }
 }
 
@@ -54,18 +80,22 @@ struct Moments {
 };
 
 Moments moments(const float* x, std::size_t count) {
-  float peak = static_cast<float>(tiny);
-  for (std::size_t i = 0; i < count; ++i) peak = std::max(peak, std::abs(x[i]));
+  Lanes peaks{};
+  for (std::size_t i = 0; i < count; i += lanes) {
+    const Lanes sizes = magnitude(load(x + std::min(i, count - lanes)));
+    peaks = peaks > sizes ? peaks : sizes;
+  }
+  const float peak = std::max({static_cast<float>(tiny), peaks[0], peaks[1], peaks[2], peaks[3]});
   const float gain = 1 / peak;
   const auto mean = [=](auto term) {
-    return static_cast<double>(sum_of(count, [=](std::size_t i) { return term(gain * x[i]); })) /
+    return static_cast<double>(sum_of(count, [=](auto read) { return term(gain * read(x)); })) /
            static_cast<double>(count);
   };
-  const double power = mean([](float v) { return v * v; }) + tiny;
+  const double power = mean([](auto v) { return v * v; }) + tiny;
   const auto unit = static_cast<double>(peak);
-  return {unit, unit * mean([](float v) { return std::abs(v); }), unit * std::sqrt(power),
-          mean([](float v) { return v * v * v; }) / (power * std::sqrt(power)),
-          std::log1p(mean([](float v) { return (v * v) * (v * v); }) / (power * power))};
+  return {unit, unit * mean([](auto v) { return magnitude(v); }), unit * std::sqrt(power),
+          mean([](auto v) { return v * v * v; }) / (power * std::sqrt(power)),
+          std::log1p(mean([](auto v) { return (v * v) * (v * v); }) / (power * power))};
 }
 
 // What is left when a stretch is added to itself half a period later: 0 for a sine.
@@ -73,18 +103,18 @@ double leakage(const float* x, std::size_t count, double half_period) {
   const std::size_t longest = count / 5;
   const float* late = x + std::lround(std::min(half_period, static_cast<double>(longest)));
   const float left =
-      sum_of(count - longest, [=](std::size_t i) { return std::abs(x[i] + late[i]); });
-  const float whole =
-      sum_of(count - longest, [=](std::size_t i) { return std::abs(x[i]) + std::abs(late[i]); });
+      sum_of(count - longest, [=](auto read) { return magnitude(read(x) + read(late)); });
+  const float whole = sum_of(count - longest,
+                             [=](auto read) { return magnitude(read(x)) + magnitude(read(late)); });
   return static_cast<double>(left) / (static_cast<double>(whole) + tiny);
 }
 
 // The share of the time that a stretch spends near zero.
 double rest(const float* x, std::size_t count, double peak) {
   const auto limit = static_cast<float>(0.1 * peak);
-  return static_cast<double>(
-             std::count_if(x, x + count, [=](float v) { return std::abs(v) < limit; })) /
-         static_cast<double>(count);
+  int resting = 0;
+  for (std::size_t i = 0; i < count; ++i) resting += std::abs(x[i]) < limit;
+  return resting / static_cast<double>(count);
 }
 
 double mean(const Values& values) {
@@ -92,9 +122,11 @@ double mean(const Values& values) {
 }
 
 // The mean without the highest and the lowest value.
-double middle(Values values) {
-  std::sort(values.begin(), values.end());
-  return mean(values.size() > 2 ? Values(values.begin() + 1, values.end() - 1) : values);
+double middle(const Values& values) {
+  if (values.size() <= 2) return mean(values);
+  const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
+  const auto count = static_cast<double>(values.size());
+  return (count * mean(values) - *lowest - *highest) / (count - 2);
 }
 
 double ranked(Values values, std::size_t rank) {
@@ -116,6 +148,7 @@ double power(const float* x, std::size_t count) {
 
 double noise_floor(const std::vector<float>& x) {
   Values powers;
+  powers.reserve(x.size() / floor_length);
   for (std::size_t i = 0; i + floor_length <= x.size(); i += floor_length) {
     powers.push_back(power(&x[i], floor_length));
   }
@@ -130,9 +163,11 @@ struct Repetition {
 Repetition repetition(const std::vector<float>& x) {
   std::array<double, longest_cycle + 1> likeness{};
   const double whole = power(x.data(), x.size()) + tiny * tiny;
+  std::array<float, longest_cycle + 1> products;
+  lagged_products(x.data(), x.size(), shortest_cycle, longest_cycle, products.data());
   for (std::size_t lag = shortest_cycle; lag <= longest_cycle; ++lag) {
-    likeness[lag] = static_cast<double>(dot(&x[0], &x[lag], x.size() - lag)) /
-                    (static_cast<double>(x.size() - lag) * whole);
+    likeness[lag] =
+        static_cast<double>(products[lag]) / (static_cast<double>(x.size() - lag) * whole);
   }
   const double best = *std::max_element(likeness.begin(), likeness.end());
   // What repeats after one cycle also repeats after two, so the first good peak is the cycle.
@@ -203,12 +238,16 @@ WaveformFeatures WaveformMeter::describe(const float* strip) {
     hisses.push_back(std::min(against_wave(hiss_), 3.0));
   }
   // The samples span 2 units; what the strip lacks of that was hum or other fast noise.
-  const auto [lowest, highest] = std::minmax_element(strip, strip + length_);
+  float lowest = strip[0], highest = strip[0];
+  for (std::size_t i = 1; i < length_; ++i) {
+    lowest = std::min(lowest, strip[i]);
+    highest = std::max(highest, strip[i]);
+  }
   const Repetition repeats = repetition(slope_);
   return {ranked(qrs_peaks, parts / 2),
           ranked(wave_peaks, parts / 2),
           noise_floor(qrs_),
-          1 - static_cast<double>(*highest - *lowest) / 2,
+          1 - static_cast<double>(highest - lowest) / 2,
           middle(leakages),
           middle(frequencies),
           std::abs(mean(skews)),

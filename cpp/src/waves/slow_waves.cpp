@@ -96,24 +96,24 @@ float find_foot(const Trace& trace, Span room, const Peak& peak, const Flank& fl
   const auto height = [&](int distance) {
     return peak.sign * trace[peak.step + direction * distance];
   };
+  // Noise decides each comparison, so these loops do without branches.
   int steepest = 1;
   float steepest_fall = 0;
   const int steepest_limit = std::min(limit - 1, steps(flank.steepest_within_ms * time_scale));
   for (int distance = 1; distance <= steepest_limit; ++distance) {
     const float fall = (height(distance - 1) - height(distance + 1)) / 2;
-    if (fall > steepest_fall) {
-      steepest_fall = fall;
-      steepest = distance;
-    }
+    steepest += (fall > steepest_fall) * (distance - steepest);
+    steepest_fall = std::max(steepest_fall, fall);
   }
   // The lowest point of the tilted trace is where that slope is left for good, whatever the ripple.
   const float tilt = flank.slope_share * steepest_fall;
   const int foot_limit = std::min(limit, steepest + steps(flank.foot_within_ms * time_scale));
   int foot = steepest;
+  float lowest = height(steepest);
   for (int distance = steepest + 1; distance <= foot_limit; ++distance) {
-    if (height(distance) + tilt * static_cast<float>(distance - foot) < height(foot)) {
-      foot = distance;
-    }
+    const float tilted = height(distance) + tilt * static_cast<float>(distance - steepest);
+    foot += (tilted < lowest) * (distance - foot);
+    lowest = std::min(lowest, tilted);
   }
   const float beyond = flank.foot_weight * static_cast<float>(foot - steepest) +
                        flank.outset_ms * time_scale / step_ms;

@@ -7,6 +7,8 @@
 namespace ecgcore::waves {
 namespace {
 
+using sums::lanes;
+
 constexpr double pi = 3.14159265358979323846;
 constexpr std::array<double, 2> mains_hz{50, 60};
 constexpr int qrs_reach = steps(80);
@@ -85,18 +87,14 @@ WindowCutter::WindowCutter(const Lead& lead) : lead_(lead) {
 
 template <typename Count>
 void WindowCutter::resample(Count taps, Trace& trace) const {
-  // Four steps at a time, so that their lanes are added up together.
   static_assert(window_size % lanes == 0);
   for (int step = 0; step < window_size; step += lanes) {
-    std::array<Lanes, lanes> sums{};
-    for (int tap = 0; tap < taps; tap += lanes) {
-      for (int k = 0; k < lanes; ++k) {
-        sums[k] += load(weights_.data() + (step + k) * taps + tap) *
-                   load(scaled_.data() + starts_[step + k] + tap);
-      }
+    std::array<const float*, lanes> weights, samples;
+    for (int k = 0; k < lanes; ++k) {
+      weights[k] = weights_.data() + (step + k) * taps;
+      samples[k] = scaled_.data() + starts_[step + k];
     }
-    const auto lane = [&](int i) { return Lanes{sums[0][i], sums[1][i], sums[2][i], sums[3][i]}; };
-    const Lanes totals = (lane(0) + lane(1)) + (lane(2) + lane(3));
+    const sums::Lanes totals = sums::dots(weights, samples, taps);
     std::memcpy(&trace[step], &totals, sizeof totals);
   }
 }

@@ -8,10 +8,13 @@
 #include <vector>
 
 #include "blocks/block.hpp"
+#include "sums.hpp"
 #include "waves/delineate.hpp"
-#include "waves/sums.hpp"
 
 namespace ecgcore::waves {
+
+using sums::dot;
+using sums::sum;
 
 constexpr float step_ms = 4;
 constexpr int steps(float ms) { return static_cast<int>(ms / step_ms + 0.5f); }
