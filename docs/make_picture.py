@@ -21,7 +21,7 @@ def photograph(url: str) -> bytes:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(
-            viewport={"width": 1280, "height": 706}, device_scale_factor=2, reduced_motion="reduce"
+            viewport={"width": 1280, "height": 760}, device_scale_factor=2, reduced_motion="reduce"
         )
         page.goto(url)
         page.wait_for_selector("#trend svg")
