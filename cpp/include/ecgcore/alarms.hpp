@@ -30,7 +30,7 @@ inline constexpr float recovery_bpm = 3;  // keeps a rate at its limit from flap
 inline constexpr float asystole_s = 4;
 inline constexpr int slow_intervals = 4, vt_beats = 5;
 // In seconds: how long a state must last to raise its alarm, and how long a run's alarm is held.
-inline constexpr int ventricular_s = 4, missing_s = 2, unchanging_s = 4, noise_s = 10, held_s = 4;
+inline constexpr int ventricular_s = 6, missing_s = 2, unchanging_s = 4, noise_s = 10, held_s = 4;
 }  // namespace limits
 
 // `Judge` is any function object that turns Signs into States.
