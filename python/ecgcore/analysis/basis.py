@@ -17,7 +17,7 @@ from ecgcore.measure.tables import Measurements
 
 def shorten_measurements(measured: Measurements) -> None:
     """Drop, in place, digits that mean nothing, so that what the rules read is small to store."""
-    for table in (measured.beats, measured.features, measured.excerpts.leads):
+    for table in (measured.beats, measured.features, measured.seconds, measured.excerpts.leads):
         for column in table.values():
             shorten(column)
 

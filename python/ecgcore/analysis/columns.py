@@ -18,7 +18,7 @@ MAX_ROWS = 2**25
 _MAX_VALUES = 2**27
 _LONGEST_TEXT_BYTES = 256
 # By the size of a real number.
-_DROPPED_BITS, _ROW_BITS = {4: 8, 8: 32}, {4: 10, 8: 20}
+_DROPPED_BITS, _ROW_BITS = {4: 12, 8: 32}, {4: 10, 8: 20}
 _PIECE_ROWS = 2**12
 # A column of numbers is stored as codes if it has this many rows for each different value.
 _ROWS_PER_LEVEL = 16
@@ -87,7 +87,7 @@ def unpack_table(stored: Mapping[str, Any]) -> dict[str, Any]:
 def shorten(values: NDArray[Any]) -> None:
     """Cut real numbers short, in place, so that they pack well. Doing it twice changes nothing.
 
-    A column keeps over four digits of each value, and a row three of its largest; in double
+    A column keeps over three digits of each value, and a row three of its largest; in double
     precision, both keep about six.
     """
     if values.dtype.kind != "f":
