@@ -13,7 +13,14 @@
 
 namespace ecgcore {
 
-// None depends on the signal's gain, offset or sign. docs/embedding.md defines each.
+// None depends on the signal's gain, offset or sign.
+//   rest: the share of the time with a slope under a tenth of the steepest
+//   peakedness: the slope's RMS over its mean size
+//   leakage: what is left of the waves when added to themselves half a period later
+//   frequency, wave_rate: from their slope, in Hz, and from their swings, a minute
+//   hiss, drift: the bends over the slopes, and what is under 2 Hz over the waves
+//   size, steepness, hum: logs of the waves, steepest slope and sharp bends, over the usual
+//   consistency, beat_rate: how alike the detector's last beats are, and their rate
 inline constexpr const char* sign_names[] = {"rest",      "peakedness", "leakage",     "frequency",
                                              "hiss",      "drift",      "wave_rate",   "size",
                                              "steepness", "hum",        "consistency", "beat_rate"};
