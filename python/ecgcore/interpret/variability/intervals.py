@@ -13,7 +13,7 @@ from ecgcore.signal.gaps import overlaps
 Figures: TypeAlias = dict[str, float | None]
 
 # Variability describes the sinus node, which does not set the pace in these.
-_NOT_SINUS = ("af", "flutter", "svt", "vt")
+_NOT_SINUS = ("af", "flutter", "svt", "vt", "pause")
 # One early beat that passes for normal outweighs hundreds of true intervals in RMSSD.
 _SURELY_NORMAL = 0.7
 _NN50_MS = 50.0
