@@ -15,6 +15,7 @@ from tests.damage import damaged
 
 FROZEN = Path(__file__).parents[1] / "fixtures" / "analysis-v1.json"
 FROZEN_PACKED = FROZEN.with_name("analysis-v2.json")
+FROZEN_EDITED = FROZEN.with_name("analysis-v2-edited.json")
 
 
 def explanations(result):
@@ -59,7 +60,17 @@ def test_version_2_opens_whole():
     assert (packed.overview(), explanations(packed)) == (old.overview(), explanations(old))
 
 
-@pytest.mark.parametrize("path", [FROZEN, FROZEN_PACKED], ids=["1", "2"])
+def test_version_2_keeps_its_edits_and_takes_more():
+    result, stored = Analysis.load(FROZEN_EDITED), json.loads(FROZEN_EDITED.read_text())
+    assert result.summary == stored["summary"]
+    assert result.beats["label"].tolist() == stored["beats"]["label"]["values"]
+    assert all(explanations(result))
+    again = result.relabel("Q", beats=[0])
+    assert again.beats["label"].tolist() == ["Q", *result.beats["label"][1:]]
+    assert again.windows["rhythm"][1] == "af"
+
+
+@pytest.mark.parametrize("path", [FROZEN, FROZEN_PACKED, FROZEN_EDITED], ids=["1", "2", "edited"])
 def test_every_version_makes_a_report(tmp_path, path):
     result = Analysis.load(path)
     write_report(result, tmp_path / "report.html")
