@@ -96,6 +96,16 @@ def simulate(
     return Simulation(signal, fs, beats, np.array(labels, dtype="U1"))
 
 
+def narrow_beats(times: Floats, length: int, fs: float, p_gain: float = 0.0) -> Floats:
+    """Draw beats at some times, in seconds, on a silent line. By default they lack P waves."""
+    signal = np.zeros(length)
+    waves = _waves("N", float(np.diff(times).mean()))
+    for time in times:
+        for place, (delay, height, rise, fall) in enumerate(waves):
+            _add_bump(signal, fs, (time + delay, height * (1 if place else p_gain), rise, fall))
+    return signal
+
+
 def _rhythm(
     duration: float, mean_rr_s: float, ectopic: float, rng: np.random.Generator
 ) -> tuple[list[float], list[str]]:

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <vector>
 
 namespace ecgcore::rhythm {
@@ -78,6 +79,23 @@ double clustering(const Values& sorted) {
   return (static_cast<double>(pairs) + 1) / (count * (count - 1) / 2 + 1);
 }
 
+// The share of the variance that is explained by sorting the intervals into short and long: about
+// 0.65 for one bell, and near 1 for beats that come either early or on time.
+double two_lengths(const Values& sorted) {
+  const auto count = static_cast<double>(sorted.size());
+  const double mean = std::accumulate(sorted.begin(), sorted.end(), 0.0) / std::max(count, 1.0);
+  double whole = 0, short_sum = 0, best = 0;
+  for (std::size_t i = 0; i < sorted.size(); ++i) {
+    whole += (sorted[i] - mean) * (sorted[i] - mean);
+    short_sum += sorted[i] - mean;
+    const auto shorts = static_cast<double>(i + 1);
+    if (shorts < count) {
+      best = std::max(best, short_sum * short_sum * count / (shorts * (count - shorts)));
+    }
+  }
+  return best / (whole + 1e-4);
+}
+
 double serial_correlation(const Values& logs, double centre) {
   double product = 0;
   double power = 1e-4;
@@ -125,7 +143,8 @@ IntervalFeatures describe_intervals(const double* intervals, std::size_t count) 
 
           quantile(steps, 0.25),
           pattern_step(logs),
-          clustering(sorted)};
+          clustering(sorted),
+          two_lengths(sorted)};
 }
 
 }  // namespace ecgcore::rhythm

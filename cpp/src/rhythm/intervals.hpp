@@ -7,9 +7,9 @@
 namespace ecgcore::rhythm {
 
 inline constexpr std::array interval_feature_names{
-    "rr_median",     "rr_spread",       "rr_step",      "rr_large_step",  "rr_steady_share",
-    "rr_entropy",    "rr_correlation",  "rr_skew",      "rr_steady_runs", "rr_count",
-    "rr_small_step", "rr_pattern_step", "rr_clustering"};
+    "rr_median",     "rr_spread",       "rr_step",       "rr_large_step",  "rr_steady_share",
+    "rr_entropy",    "rr_correlation",  "rr_skew",       "rr_steady_runs", "rr_count",
+    "rr_small_step", "rr_pattern_step", "rr_clustering", "rr_two_lengths"};
 
 using IntervalFeatures = std::array<double, interval_feature_names.size()>;
 

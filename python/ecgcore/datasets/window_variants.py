@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
-from ecgcore._simulate import simulate
 from ecgcore._types import Floats
-from ecgcore.datasets.windows import ALTERED, Example
+from ecgcore.datasets.windows import Example
 from ecgcore.io import Record
 
 _NOISE_FS = 250.0
@@ -51,37 +50,6 @@ def synthetic_noise(count: int, rng: Generator) -> Iterator[Example]:
         signal = _noise(round(seconds * _NOISE_FS), _NOISE_FS, rng)
         record = Record({"noise": signal}, _NOISE_FS, "noise")
         yield Example.of_one_rhythm(record, "synthetic", str(index), "noise")
-
-
-def simulated_sinus(count: int, rng: Generator) -> Iterator[Example]:
-    """Yield sinus rhythm over the whole range of rates, which the databases do not span."""
-    for index, rate in enumerate(np.linspace(24, 240, count)):
-        recording = simulate(
-            rng.uniform(3, 8) if index % 5 == 4 else _NOISE_S,
-            rng.choice([128, 250, 360, 500]),
-            heart_rate=rate,
-            ectopic=rng.choice([0, 0, 0.1]),
-            noise=rng.choice([0, 0.01, 0.02, 0.05]),
-            seed=1000 + index,
-        )
-        example = Example.of_one_rhythm(recording.record, "simulated", str(index), "sinus")
-        yield replace(example, beats=recording.beats, classes=recording.labels, form=ALTERED)
-
-
-def simulated_vf(count: int, rng: Generator) -> Iterator[Example]:
-    """Yield sinus rhythm that breaks into clean, wandering waves. Recorded VF is seldom clean."""
-    for index in range(count):
-        sinus = simulate(_NOISE_S, _NOISE_FS, heart_rate=rng.uniform(50, 120), seed=2000 + index)
-        time, knots = np.arange(len(sinus.signal)) / _NOISE_FS, np.arange(0, _NOISE_S + 1, 0.3)
-        hz = np.interp(time, knots, rng.uniform(3.5, 7) * rng.normal(1, 0.15, len(knots)))
-        size = np.interp(time, knots, rng.uniform(0.3, 1, len(knots))) * rng.uniform(0.25, 1.2)
-        waves = size * np.sin(2 * np.pi * np.cumsum(hz) / _NOISE_FS)
-        waves += rng.normal(0, rng.uniform(0.005, 0.03), len(time))
-        onset = round(rng.choice([0, 10, 15, 25]) * _NOISE_FS)
-        signal = np.append(sinus.signal[:onset], waves[onset:])
-        rhythms = [(0, onset, "sinus"), (onset, len(signal), "vf")]
-        record, name = Record({"ECG": signal}, _NOISE_FS, "ECG"), f"vf {index}"
-        yield Example(record, "simulated", f"simulated/{name}", name, rhythms, form=ALTERED)
 
 
 def _excerpt(example: Example, seconds: float, rng: Generator) -> Example:

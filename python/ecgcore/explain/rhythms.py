@@ -40,7 +40,10 @@ _REASONS = {
     "svt": "Fast runs that start or stop abruptly fill {svt_share:.0%} of it.",
     "flutter": _RATE + ", over regular atrial waves.",
     "block": _RATE + ", and some P waves lead to no beat, as in heart block.",
+    "grouped": _RATE + ", either early or late and with no clear P waves, as when a slow escape "
+    "rhythm is broken into.",
     "af": _RATE + ", irregularly.",
+    "brief_af": "A short stretch of irregular beats fills {brief_af_share:.0%} of it.",
     "fast_no_p": _RATE + ", regularly and without a P wave before them.",
     "no_p": _RATE + ", steadily, but no P wave leads them, as in a junctional rhythm or complete "
     "heart block. These leads may also just not show the P waves.",
@@ -57,7 +60,9 @@ _SUBJECTS = {
     "svt": "SVT",
     "flutter": "flutter",
     "block": "heart block",
+    "grouped": "beats in groups",
     "af": "AF",
+    "brief_af": "AF",
     "no_p": "absent P waves",
 }
 # What a rhythm that is named by its rate alone must not be.
@@ -110,7 +115,7 @@ def _judgement(judgement: str, evidence: Mapping[str, Any], model: Model) -> lis
     values = {n: float(evidence[n if at is None else f"{role}.{n}"]) for n in system.input_names}
     odds = log_odds(model, role, {name: np.array([value]) for name, value in values.items()})
     own = chance(float(probability(odds)[0]))
-    unit = "run from" if judgement == "svt" else "second at"
+    unit = {"svt": "run from", "brief_af": "stretch from"}.get(judgement, "second at")
     where = "this window" if at is None else f"the {unit} {clock(at)}"
     opening = f"The rules give {where} a chance of {own} for {subject}"
     if own != chance(final):

@@ -15,8 +15,7 @@ _STEADY_BLOCK_RR_S = 1.2
 def atrial_features(measured: Measurements, rr: Floats, own: Spans, context: Spans) -> Table:
     """Describe the stretch before each beat whose RR interval is not NaN."""
     beats, counted = measured.beats, ~np.isnan(rr)
-    # After a short interval the stretch holds the last T wave.
-    weights = np.nan_to_num(np.clip((rr - 0.35) / 0.3, 0.05, 1))
+    weights = _weights(rr)
     activity = np.where(counted, beats["p_activity"], np.nan)
     has_p = np.where(counted, beats["has_p"], np.nan)
     pause = rr > _PAUSE_RATIO * np.fmin(np.roll(rr, 1), np.roll(rr, -1))
@@ -41,3 +40,19 @@ def atrial_features(measured: Measurements, rr: Floats, own: Spans, context: Spa
         "context_blocked_share": context.mean(blocked),
         "context_dropped_count": context.sum(blocked & pause),
     }
+
+
+def p_wave_features(measured: Measurements, rr: Floats, spans: Spans) -> Table:
+    """Describe the P waves of any spans, by the beats whose RR interval is not NaN."""
+    beats, unknown = measured.beats, np.where(np.isnan(rr), np.nan, 0)
+    strips = beats["p_strip"], _weights(rr), spans.firsts, spans.ends
+    return {
+        "p_likeness": _core.rhythm.p_coherence(*strips, False),
+        "p_slope_likeness": _core.rhythm.p_coherence(*strips, True),
+        "p_share": spans.mean(beats["has_p"] + unknown, 1.0),
+    }
+
+
+def _weights(rr: Floats) -> Floats:
+    """After a short interval, the stretch before a beat holds the last T wave."""
+    return np.nan_to_num(np.clip((rr - 0.35) / 0.3, 0.05, 1))

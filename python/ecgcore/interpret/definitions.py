@@ -33,7 +33,8 @@ class Definition:
 _VENTRICULAR = ("ventricular_share", ">=", 0.5)
 # The usual change from one RR interval to the next in a regular rhythm is less than this share.
 _REGULAR = ("rr_step", "<", 0.08)
-IRREGULAR = ("context_rr_large_step", ">", 0.04)
+UNEVEN = 0.04
+IRREGULAR = ("context_rr_large_step", ">", UNEVEN)
 _RATE = "rounded_rate"
 
 DEFINITIONS = {
@@ -51,7 +52,9 @@ DEFINITIONS = {
     "svt": Definition("svt", (("svt_share", ">", 0.5),), ("svt",)),
     "flutter": Definition("flutter", judged=("flutter",)),
     "block": Definition("other", judged=("block",)),
+    "grouped": Definition("other", judged=("grouped",)),
     "af": Definition("af", (IRREGULAR,), ("af",)),
+    "brief_af": Definition("af", (("brief_af_share", ">", 0.5),), ("brief_af",)),
     "fast_no_p": Definition("svt", (_REGULAR, (_RATE, ">", SVT_BPM)), ("no_p",)),
     "no_p": Definition("other", (_REGULAR, (_RATE, "<=", TACHYCARDIA_BPM)), ("no_p",)),
     "slow": Definition("bradycardia", ((_RATE, "<", BRADYCARDIA_BPM),)),

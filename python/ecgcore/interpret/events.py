@@ -1,4 +1,4 @@
-"""Rhythms that come and go within seconds: VF, VT, a silent heart, and SVT."""
+"""Rhythms that come and go within seconds: VF, VT, a silent heart, SVT and brief AF."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,8 @@ import numpy as np
 from ecgcore._model import Model
 from ecgcore._rules import log_odds, probability
 from ecgcore._types import Bools, Floats, Ints, Strings, Table
+from ecgcore.features.waveform import WINDOW_S
+from ecgcore.interpret.bursts import uneven_stretches
 from ecgcore.interpret.definitions import TACHYCARDIA_BPM
 from ecgcore.interpret.judging import SUREST, inputs_of, smoothed
 from ecgcore.interpret.patterns import second_features
@@ -20,7 +22,6 @@ from ecgcore.signal.gaps import in_runs, merge, overlaps, runs_of
 
 # Anything shorter that looks like VF and then stops is a burst of polymorphic VT.
 _SHORTEST_VF_S = 5
-_SHORTEST_BURST_S = 2
 # How far an edge that was found to the second may move to reach a beat. Silence is only seen well
 # clear of the last T wave.
 _TO_BEAT_S, _SILENCE_TO_BEAT_S = 1.0, 3.0
@@ -28,7 +29,7 @@ _QRS_S, _T_WAVE_S = 0.1, 0.5
 # This much VF or VT in the last minute makes it likelier than not, until signs show its end.
 _SUSTAINED_S, _HIDDEN_S, _HIDDEN_ODDS, _SIGNS_OF_END = 8, 60, 0.4, 3
 _NO_WAVES = -1.1  # log10 of their usual size
-_NEAR_BEATS, _LATELY_S = 8, 600
+_NEAR_BEATS, _LATELY_S = 24, 600
 # A beat is surely real if it is clear and like a neighbour, or else the image of one.
 _SOUND_QUALITY, _TWIN = 0.9, 0.995
 
@@ -82,7 +83,7 @@ def waveform_events(
     over[seconds[live & (rows["mean_wave_size"] < _NO_WAVES)]] = 1
     ventricular = _through_artefact(ventricular, over)
     ventricular[times[denied].astype(np.int64)] = -SUREST
-    in_either = in_runs(ventricular > 0, _SHORTEST_BURST_S)
+    in_either = ventricular > 0
     vf = over_all_seconds("vf", in_either[seconds], 0.0, 0.0)
     in_vf = in_runs(in_either & (vf > 0), min(_SHORTEST_VF_S, total))
     vf = np.where(in_vf, vf, np.minimum(vf, -0.01))
@@ -90,7 +91,12 @@ def waveform_events(
     starts = np.minimum(middles + SPAN_S / 2, measured.duration).clip(SPAN_S) - SPAN_S
     clear = times.searchsorted(starts - _T_WAVE_S) == times.searchsorted(starts + SPAN_S + _QRS_S)
     beatless = clear & live & ~in_either[seconds]
-    rows["signs_of_life"] = _signs_of_life(seconds, times, sound | (likeness > _TWIN), in_either)
+    # Even noise holds a few detections that are alike.
+    readable = log_odds(model, "noise", windows) < 0
+    real = (sound | (likeness > _TWIN)) & readable.take(
+        (times // WINDOW_S).astype(int), mode="clip"
+    )
+    rows["signs_of_life"] = _signs_of_life(seconds, times, real, in_either)
     silent = over_all_seconds("silent", beatless, 0.0, 0.0)[seconds]
     silent = np.where(beatless, silent, -np.inf)
 
@@ -117,6 +123,15 @@ def svt_runs(
     fast = runs["run_rate"] > TACHYCARDIA_BPM
     stretches = {"svt": spans[(odds > 0) & fast], "s_run": spans[(odds > 0) & ~fast]}
     return Events(stretches, {role: Judged.of(model, role, spans, odds, runs)})
+
+
+def brief_af(measured: Measurements, labels: Strings, skipped: Bools, model: Model) -> Events:
+    """Find the short stretches that the rules take for AF, outside the `skipped` windows."""
+    rows = uneven_stretches(measured, labels, skipped)
+    spans, odds = np.column_stack([rows["start"], rows["end"]]), log_odds(model, "brief_af", rows)
+    found = {name: column[odds > 0] for name, column in rows.items()}
+    judged = Judged.of(model, "brief_af", spans[odds > 0], odds[odds > 0], found)
+    return Events({"brief_af": merge(judged.spans)}, {"brief_af": judged})
 
 
 def in_windows(judged: Judged, within: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Ints]:

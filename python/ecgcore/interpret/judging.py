@@ -31,6 +31,7 @@ SMOOTHING = {
     "af_intervals": Smoothing(0.003, 0.5),
     "flutter": Smoothing(0.02, 0.5),
     "block": Smoothing(0.3, 1.0),
+    "grouped": Smoothing(0.03, 0.6),
     "no_p": Smoothing(0.2, 0.7),
     "ventricular": Smoothing(0.1, 1.0),
     "vf": Smoothing(0.001, 0.3),

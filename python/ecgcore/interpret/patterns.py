@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ecgcore import _core
-from ecgcore._types import Floats, Strings, Table
+from ecgcore._types import Bools, Floats, Strings, Table
 from ecgcore.features.waveform import WINDOW_S
 from ecgcore.interpret.atria import atrial_features
 from ecgcore.interpret.definitions import RUN_BEATS
@@ -46,15 +46,14 @@ def window_features(
     context = Spans.of_beats(samples, first, first + size)
 
     rr, likeness = intervals_before(measured), measured.beats["likeness"]
-    unusual = (labels == "V") | (labels == "F") | (likeness < _ODD)
-    conducted_rr = np.where(unusual | np.roll(unusual, 1), np.nan, rr)
-    context_rr = _regularity(conducted_rr, context, "context_")
+    conducted_rr = conducted_intervals(measured, labels)
+    context_rr = regularity(conducted_rr, context, "context_")
     v_run = in_runs(labels == "V", RUN_BEATS) * np.nan_to_num(rr)
     features = {
         **{name: column for name, column in measured.windows.items() if name not in _PLACES},
         **_rates(measured, rr, own),
-        **_regularity(rr, inner, ""),
-        **_regularity(conducted_rr, inner, "own_"),
+        **regularity(rr, inner, ""),
+        **regularity(conducted_rr, inner, "own_"),
         **context_rr,
         **_beats(measured, labels, own, wanted),
         "seconds": seconds,
@@ -67,7 +66,9 @@ def window_features(
     }
     if measured.has_waveform:
         features |= _trust(measured, Spans(*np.round([starts / fs, stops / fs]).astype(np.int64)))
-        features |= atrial_features(measured, np.where(unusual, np.nan, rr), own, context)
+        features |= atrial_features(
+            measured, np.where(_unusual(measured, labels), np.nan, rr), own, context
+        )
     return features
 
 
@@ -123,6 +124,16 @@ def intervals_before(measured: Measurements) -> Floats:
     return rr
 
 
+def conducted_intervals(measured: Measurements, labels: Strings) -> Floats:
+    """Return `intervals_before`, with NaN unless both ends are beats of the usual shape."""
+    unusual = _unusual(measured, labels)
+    return np.where(unusual | np.roll(unusual, 1), np.nan, intervals_before(measured))
+
+
+def _unusual(measured: Measurements, labels: Strings) -> Bools:
+    return np.asarray((labels == "V") | (labels == "F") | (measured.beats["likeness"] < _ODD))
+
+
 def _rates(measured: Measurements, rr: Floats, own: Spans) -> Table:
     samples, inner = measured.beats["sample"], own.without_first()
     doubtful = np.append(
@@ -163,7 +174,10 @@ def _spread(values: Floats, spans: Spans) -> Floats:
     return np.asarray(np.sqrt(np.abs(spans.mean(values**2) - spans.mean(values) ** 2)))
 
 
-def _regularity(rr: Floats, spans: Spans, prefix: str) -> Table:
+def regularity(rr: Floats, spans: Spans, prefix: str) -> Table:
+    """Describe the intervals of each span that are not NaN."""
     table = _core.rhythm.describe_intervals(rr, spans.firsts, spans.ends)
-    names = (prefix + name for name in _core.rhythm.interval_feature_names)
-    return dict(zip(names, table.T, strict=True))
+    named = dict(zip(_core.rhythm.interval_feature_names, table.T, strict=True))
+    # Beats in groups differ much from the last, and little from their like in the last group.
+    named["rr_pattern_gain"] = np.log((named["rr_pattern_step"] + 0.01) / (named["rr_step"] + 0.01))
+    return {prefix + name: column for name, column in named.items()}

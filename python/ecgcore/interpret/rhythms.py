@@ -16,14 +16,14 @@ from ecgcore.interpret.definitions import (
 )
 from ecgcore.interpret.edges import rhythm_stretches
 from ecgcore.interpret.edits import WITHOUT_BEATS
-from ecgcore.interpret.events import Events, in_windows, svt_runs, waveform_events
+from ecgcore.interpret.events import Events, brief_af, in_windows, svt_runs, waveform_events
 from ecgcore.interpret.judging import inputs_of, judge
 from ecgcore.interpret.patterns import window_features
 from ecgcore.interpret.timeline import NOWHERE, union
 from ecgcore.measure.tables import Measurements
 from ecgcore.signal.gaps import count_inside, merge
 
-_OF_BEATS = ("paced", "flutter", "block", "af", "no_p")
+_OF_BEATS = ("paced", "flutter", "block", "grouped", "af", "no_p")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +89,12 @@ def read_rhythms(
 
     # In AF and flutter every change of rate is abrupt, and in VT every beat is early.
     atrial = np.maximum(chances["af"], chances.get("flutter", 0)) > 0.5
+    facts["brief_af_share"] = np.zeros(len(starts))
+    if measured.has_waveform:
+        bursts = brief_af(measured, labels, atrial | ~heard, model)
+        facts["brief_af_share"] = share(bursts.stretches["brief_af"])
+        consult(bursts, "brief_af", bursts.stretches["brief_af"])
+        atrial |= facts["brief_af_share"] > 0.5
     runs = svt_runs(measured, labels, settled & (labels != "S"), model, roles.get("svt", "svt"))
     grid = np.column_stack([starts, ends])
     barred = merge(np.concatenate([grid[atrial | (chances.get("noise", 0) > 0.5)], ventricular]))
@@ -113,7 +119,11 @@ def read_rhythms(
             "rhythm": rhythm,
         },
         rhythm_stretches(measured, labels, name, rhythm, found),
-        np.select([~heard | (name == "paced"), name == "block"], [np.nan, 0], chances["af"]),
+        np.select(
+            [~heard | (name == "paced"), np.isin(name, ["block", "grouped"]), name == "brief_af"],
+            [np.nan, 0, chances.get("brief_af", 0)],
+            chances["af"],
+        ),
         np.isin(name, ["noise", "hum"]),
         {kept: column.astype(np.float32) for kept, column in evidence.items()}
         | {"definition": name},

@@ -20,7 +20,8 @@ from ecgcore.signal.gaps import merge, overlaps
 
 # A second is read with half a second on either side.
 SPAN_S = 2.0
-_CLEAR = 0.98
+# Of the best lead, and of the live ones together: VT may hardly show in one of them.
+_CLEAR, _CLEAR_ON_AVERAGE = 0.98, 0.95
 # A lead's usual sizes are the running median of this many samples, which come more often at first.
 _USUAL_SAMPLES, _EVERY_S, _AT_FIRST_EVERY_S = 9, 30, 4
 _THREE_FAST_INTERVALS_S = 1.45
@@ -70,11 +71,10 @@ class SecondMeter:
         starts = self._starts(seconds)
         beating = self._beats.searchsorted(starts + self._size) > self._beats.searchsorted(starts)
         around = np.clip(seconds + np.array([[-1], [0], [1]]), 0, last - 1)
-        unclear = (
-            ~beating
-            | self._is_fast(seconds)
-            | (self._trust[:, around].max(axis=0).min(axis=0) < _CLEAR)
-        )
+        trust = self._trust[:, around]
+        mean_trust = sum(trust) / np.maximum((trust > 0).sum(axis=0), 1)
+        doubted = (trust.max(axis=0) < _CLEAR) | (mean_trust < _CLEAR_ON_AVERAGE)
+        unclear = ~beating | self._is_fast(seconds) | doubted.any(axis=0)
         every = np.where(seconds < _EVERY_S, _AT_FIRST_EVERY_S, _EVERY_S)
         sample = beating & (seconds % every == 2)
         chosen = unclear | sample

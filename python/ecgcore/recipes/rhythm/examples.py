@@ -9,13 +9,8 @@ import numpy as np
 from ecgcore.datasets.annotated import DS1, PACED
 from ecgcore.datasets.cases import FOLDS, generator_for
 from ecgcore.datasets.intervals import Tachogram, load_tachograms
-from ecgcore.datasets.window_variants import (
-    noise_variants,
-    simulated_sinus,
-    simulated_vf,
-    synthetic_noise,
-    variants,
-)
+from ecgcore.datasets.simulated_rhythms import simulated_examples
+from ecgcore.datasets.window_variants import noise_variants, synthetic_noise, variants
 from ecgcore.datasets.windows import (
     WHOLE,
     Example,
@@ -38,8 +33,7 @@ def training_examples(data: Path) -> Iterator[Example]:
     for example in noises:
         yield from _parts_of_noise(example)
     yield from synthetic_noise(500, np.random.default_rng(0))
-    yield from simulated_sinus(100, np.random.default_rng(0))
-    yield from simulated_vf(30, np.random.default_rng(0))
+    yield from simulated_examples()
     added = [alone.record for example in noises for alone in _single_leads(example)]
     for database, names in {"mitdb": DS1 + PACED, "svdb": None, "vfdb": None, "cudb": None}.items():
         for example in annotated_examples(data, database, names):

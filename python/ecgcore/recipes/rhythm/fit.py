@@ -36,8 +36,16 @@ _WITHOUT_VT = (
     "true asystole",
     "true bradycardia",
 )
-_BURST_WEIGHT, _SUSTAINED_WEIGHT = 5.0, 0.6
+_BURST_WEIGHT, _SUSTAINED_WEIGHT = 8.0, 0.7
+# AF that lasts too briefly for the rules of a window is rare beside other uneven beats.
+_BRIEF_AF_WEIGHT = 0.12
+# Textbook forms fill what the databases lack, and must not outweigh what they hold.
+_SIMULATED_WEIGHT = 0.4
 _SETTINGS = Settings(ridge=3, least_gain=8, pull=40, search_rows=12_000, tuning_rows=40_000)
+# For the largest bases. The rows of one patient are much alike, so they overfit sooner.
+_CAUTIOUS = Settings(
+    ridge=30, least_gain=4, pull=300, search_rows=30_000, tuning_rows=60_000, rounds=3
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,7 @@ class Lesson:
     choose: Callable[[pd.DataFrame], Choice]
     max_rules: int
     inputs: str
+    settings: Settings = _SETTINGS
 
 
 @dataclass(frozen=True)
@@ -73,6 +82,10 @@ def _per_patient(rows: pd.DataFrame, present: Bools, power: float) -> Floats:
     """Weigh rows down by how many of their class their patient gives."""
     groups = 2 * pd.factorize(rows["patient"])[0] + present
     return np.asarray(np.bincount(groups)[groups] ** -power)
+
+
+def _mostly_real(rows: pd.DataFrame) -> Floats:
+    return np.where(_from(rows, "simulated"), _SIMULATED_WEIGHT, 1)
 
 
 def _readable(rows: pd.DataFrame) -> Bools:
@@ -122,14 +135,22 @@ def _af(rows: pd.DataFrame) -> Choice:
     irregular_flutter = _is(rows, "flutter") & (rows["rr_large_step"] > 0.1).to_numpy()
     present = usable & (_is(rows, "af", purity=0.7) | irregular_flutter)
     absent = usable & _is(rows, "sinus", "not af", "svt", "other", "noise")
-    return absent, present, _per_patient(rows, present, 0.6)
+    return absent, present, _per_patient(rows, present, 0.6) * _mostly_real(rows)
+
+
+def _brief_af(rows: pd.DataFrame) -> Choice:
+    """Pieces of sustained AF stand in for the short bursts that the databases lack."""
+    usable = ~_from(rows, "vfdb", "cudb")
+    present, absent = _is(rows, "af"), _is(rows, "sinus", "not af", "svt", "other", "noise")
+    weights = _per_patient(rows, present, 0.6) * np.where(present, _BRIEF_AF_WEIGHT, 1)
+    return usable & absent, usable & present, weights
 
 
 def _flutter(rows: pd.DataFrame) -> Choice:
     usable, present = _readable(rows), _is(rows, "flutter")
     absent = _is(rows, "sinus", "not af", "beats", "svt", "other", "af", "noise")
     weights = _per_patient(rows, present, 0.6) * np.where(rows["form"] == WHOLE, 1, 0.5)
-    return usable & absent, usable & present, weights * np.where(present, 3, 1)
+    return usable & absent, usable & present, weights * np.where(present, 3, 1) * _mostly_real(rows)
 
 
 def _paced(rows: pd.DataFrame) -> Choice:
@@ -167,7 +188,7 @@ def _each(prefix: str, names: str) -> str:
 _RR = "spread step large_step small_step pattern_step steady_share steady_runs clustering entropy"
 _IRREGULARITY = (
     _each("own_rr_", _RR + " correlation")
-    + _each("context_rr_", _RR + " correlation skew median")
+    + _each("context_rr_", _RR + " correlation skew median two_lengths")
     + "heart_rate "
 )
 _ATRIA = "p_repeat mean_p_repeat p_size p_share rest_size rest_repeat rest_lasting "
@@ -186,8 +207,10 @@ LESSONS: dict[str, Lesson | Outline] = {
         30,
         _SHAPE
         + "top_qrs_kurtosis mean_qrs_size mean_wave_size least_wave_size top_wave_size mean_floor "
-        + "n_share v_share beat_rate unlikeness trust_around near_unclear_share qrs_share "
-        + _each("beats_", "qrs_difference bluntness family_width"),
+        + "n_share s_share v_share beat_rate unlikeness trust_around near_unclear_share qrs_share "
+        + _each("beats_", "qrs_difference bluntness family_width top_qrs_novelty width_ratio")
+        + _each("beats_", "rr_before family_normality bend_match"),
+        _CAUTIOUS,
     ),
     "vf": Outline(
         "seconds",
@@ -223,8 +246,18 @@ LESSONS: dict[str, Lesson | Outline] = {
         28,
         _IRREGULARITY
         + _ATRIA
-        + "context_p_repeat context_p_share context_odd_share trust s_share"
+        + "context_p_repeat context_p_share context_odd_share trust s_share "
+        + "own_rr_pattern_gain context_rr_pattern_gain p_likeness context_p_likeness "
+        + "context_p_activity p_activity wave_fill wave_height context_usable_rate"
         + _each("beats_", "p_presence p_match"),
+        _CAUTIOUS,
+    ),
+    "brief_af": Lesson(
+        "bursts",
+        _brief_af,
+        12,
+        _each("own_rr_", _RR + " correlation skew median two_lengths")
+        + "p_likeness p_slope_likeness p_share beats_quality beats_p_match",
     ),
     "flutter": Outline(
         "windows",
@@ -233,20 +266,21 @@ LESSONS: dict[str, Lesson | Outline] = {
         {
             "wave_repeat": {"high": (0.35, 0.7)},
             "wave_rate": {"fibrillatory": (300, 370), "slow": (230, 190)},
-            "wave_fill": {"high": (0.74, 0.84)},
+            "wave_fill": {"high": (0.74, 0.84), "full": (0.79, 0.83)},
+            "qrs_share": {"low": (0.95, 0.91)},
             "rest_repeat": {"high": (0.25, 0.5)},
             "rest_lasting": {"high": (0.28, 0.55)},
             "heart_rate": {"fast": (112, 132), "racing": (160, 185)},
             "own_rr_step": {"small": (0.05, 0.015)},
-            "p_repeat": {"high": (0.3, 0.8)},
+            "p_repeat": {"high": (0.3, 0.8), "locked": (0.85, 0.95)},
             "own_rr_clustering": {"low": (0.4, 0.2)},
             "trust": {"low": (0.98, 0.7)},
         },
         (
             "wave_repeat is high and wave_rate is not fibrillatory",
             "wave_repeat is high and wave_rate is slow",
-            "wave_fill is high and own_rr_clustering is not low",
             "wave_fill is high and heart_rate is not fast",
+            "wave_fill is full and qrs_share is low and p_repeat is locked",
             "rest_repeat is high and p_repeat is not high",
             "rest_lasting is high and heart_rate is not fast",
             "heart_rate is fast and own_rr_step is small",
@@ -303,7 +337,7 @@ def learn(role: str, rows: pd.DataFrame) -> FuzzySystem:
         cases = rows[used], labels, weights[used]
         return fit_points(role, lesson.words, rules, *cases, classes, lesson.ridge)
     inputs = rows.loc[used, list(dict.fromkeys(lesson.inputs.split()))]
-    settings = replace(_SETTINGS, max_rules=lesson.max_rules)
+    settings = replace(lesson.settings, max_rules=lesson.max_rules)
     return fit_rules(role, inputs, labels, weights[used], classes, settings)
 
 

@@ -13,6 +13,7 @@ from ecgcore.analysis.source import as_record
 from ecgcore.datasets.intervals import Tachogram
 from ecgcore.datasets.windows import WHOLE, Example, Stretch, reference_in, reference_runs
 from ecgcore.evaluation.matching import match_beats
+from ecgcore.interpret.bursts import uneven_stretches
 from ecgcore.interpret.labels import labels_of
 from ecgcore.interpret.patterns import second_features, window_features
 from ecgcore.interpret.runs import abrupt_runs
@@ -78,7 +79,7 @@ def all_tables(recordings: Sequence[Study], intervals: Sequence[Study]) -> dict[
 
 
 def tables_of(studies: Sequence[Study], beat_model: Model) -> dict[str, pd.DataFrame]:
-    """Return the "windows", "seconds" and "runs", each row with its reference and its origin."""
+    """Return the "windows", "seconds", "runs" and "bursts", each row with its reference."""
     parts: dict[str, list[Table]] = {}
     for number, study in enumerate(track(studies, "Describing")):
         origin = {"study": number} | {name: getattr(study, name) for name in _IDENTITY}
@@ -118,6 +119,9 @@ def _rows(study: Study, labels: Strings) -> dict[str, Table]:
         firsts = measured.seconds["second"] * measured.fs
         spans = (np.round(firsts + measured.fs * edge).astype(np.int64) for edge in (-0.3, 1.3))
         tables["seconds"] = second_features(measured, labels, windows) | _reference(study, *spans)
+        bursts = uneven_stretches(measured, labels, np.zeros(len(starts), bool))
+        spans = (np.round(bursts[edge] * measured.fs).astype(np.int64) for edge in ("start", "end"))
+        tables["bursts"] = bursts | _reference(study, *spans)
     return tables
 
 

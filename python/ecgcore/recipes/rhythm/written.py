@@ -37,7 +37,7 @@ def written(name: str, sets: Words, rules: Sequence[tuple[str, float]]) -> Fuzzy
 
 def written_systems() -> dict[str, FuzzySystem]:
     """Return them by role."""
-    return {system.name: system for system in (_silent(), _block(), _no_p())}
+    return {system.name: system for system in (_silent(), _block(), _grouped(), _no_p())}
 
 
 def _silent() -> FuzzySystem:
@@ -76,6 +76,29 @@ def _block() -> FuzzySystem:
         ("blocked_share is some and context_dropped_count is repeated", 8),
     ]
     return written("block", sets, rules)
+
+
+def _grouped() -> FuzzySystem:
+    """Slow beats without clear P waves whose intervals have two lengths, where AF's have all."""
+    sets: Words = {
+        "context_rr_two_lengths": {"high": (0.84, 0.91)},
+        "context_rr_spread": {"wide": (0.12, 0.25)},
+        "context_rr_median": {"long": (0.8, 0.95)},
+        "context_rr_count": {"few": (16, 10)},
+        "context_p_share": {"high": (0.25, 0.5)},
+    }
+    rules = [
+        ("anything", -4),
+        (
+            "context_rr_two_lengths is high and context_rr_spread is wide "
+            "and context_rr_median is long",
+            7,
+        ),
+        ("context_rr_count is few", -6),
+        # With P waves it is sinus rhythm and early beats.
+        ("context_p_share is high", -8),
+    ]
+    return written("grouped", sets, rules)
 
 
 def _no_p() -> FuzzySystem:
