@@ -19,6 +19,11 @@ def record(data):
 
 @pytest.mark.benchmark(group=HALF_HOUR)
 def test_ecgcore(benchmark, record):
+    assert benchmark(ecgcore.analyze, record.signal, record.fs).summary["beats"] > 2500
+
+
+@pytest.mark.benchmark(group="Whole analysis, 30 minutes of two leads")
+def test_ecgcore_two_leads(benchmark, record):
     assert benchmark(ecgcore.analyze, record).summary["beats"] > 2500
 
 

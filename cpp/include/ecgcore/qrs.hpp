@@ -43,6 +43,9 @@ class QrsDetector {
     const Sample* const end = samples + count;
     pushed_ += static_cast<std::int64_t>(count);
     for (;;) {
+      while (batch_blocks > 1 && filled_ == 0 && holds_batch(end - samples)) {
+        process_batch(samples, end, on_beat);
+      }
       const Sample* const first = samples;
       filled_ += resampler_.run(samples, end, block_ + filled_, qrs::block_size - filled_);
       flicker_.watch(first, samples);
@@ -78,19 +81,55 @@ class QrsDetector {
   }
 
  private:
+  // A desktop processor stalls when each filter reads what the last has only just written.
+  // A microcontroller does not, and lacks the stack for a batch.
+  static constexpr int batch_blocks = sizeof(void*) < 8 ? 1 : 32;
+  static constexpr int batch_size = batch_blocks * qrs::block_size;
+
+  bool holds_batch(std::ptrdiff_t count) const {
+    return static_cast<Sample>(count) > (batch_size + 1) * (resampler_.step() + 1);
+  }
+
+  template <typename OnBeat>
+  void process_batch(const Sample*& samples, const Sample* end, OnBeat& on_beat) {
+    Sample values[batch_size];
+    const Sample* edges[batch_blocks + 1] = {samples};
+    for (int block = 0; block < batch_blocks; ++block) {
+      resampler_.run(samples, end, values + block * qrs::block_size, qrs::block_size);
+      edges[block + 1] = samples;
+    }
+    float differences[batch_size];
+    differencer_.template run<batch_size>(values, differences);
+    bands_.append<batch_blocks>(differences, [&](int block) {
+      flicker_.watch(edges[block], edges[block + 1]);
+      judge_block(on_beat);
+    });
+  }
+
   template <typename OnBeat>
   void process_block(OnBeat& on_beat) {
     float differences[qrs::block_size];
     differencer_.run(block_, differences);
     filled_ = 0;
     bands_.append(differences);
+    judge_block(on_beat);
+  }
+
+  template <typename OnBeat>
+  void judge_block(OnBeat& on_beat) {
     probe_.filtered(bands_);
     flicker_.end_block(may_be_flat());
 
     const std::int64_t first = bands_.envelope.end() - qrs::block_ticks - qrs::ticks_ahead;
     const float* envelope = bands_.envelope.from(first - 2) + 2;
+    // Listing the peaks first leaves one branch to mispredict, and not one for each tick.
+    int peaks[qrs::block_ticks], peak_count = 0;
     for (int i = 0; i < qrs::block_ticks; ++i) {
-      if (!qrs::is_peak(envelope + i) || !accept(first + i)) continue;
+      peaks[peak_count] = i;
+      peak_count += qrs::is_peak(envelope + i);
+    }
+    for (int i = 0; i < peak_count; ++i) {
+      if (!accept(first + peaks[i])) continue;
       const qrs::Deflection& beat = history_.last;
       const std::int64_t sample =
           resampler_.input_position(beat.index - qrs::slope_lag, beat.fraction);

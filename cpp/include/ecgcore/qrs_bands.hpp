@@ -29,42 +29,53 @@ class Bands {
 
   // Takes `block_size` first differences of the resampled signal.
   void append(const float* differences) {
-    float raw[memory + block_size], smooth[memory + block_size], squared[block_size];
+    append<1>(differences, [](int) {});
+  }
+
+  // Filters several blocks at once, then appends them one by one and calls appended(block).
+  template <int Blocks, typename Appended>
+  void append(const float* differences, Appended&& appended) {
+    constexpr int size = Blocks * block_size, tick_count = Blocks * block_ticks;
+    float raw[memory + size], smooth[memory + size], squared[size];
     for (int i = 0; i < memory; ++i) raw[i] = last_raw_[i], smooth[i] = last_smooth_[i];
-    std::copy_n(differences, block_size, raw + memory);
+    std::copy_n(differences, size, raw + memory);
     // A low-pass with zeros at 50 and 60 Hz.
     ECGCORE_KEEP_LOOP
-    for (int i = 0; i < block_size; ++i) {
+    for (int i = 0; i < size; ++i) {
       smooth[memory + i] = 0.0669873f * (raw[i] + raw[i + 4]) + 0.25f * (raw[i + 1] + raw[i + 3]) +
                            0.3660254f * raw[i + 2];
     }
     ECGCORE_KEEP_LOOP
-    for (int i = 0; i < block_size; ++i) {
+    for (int i = 0; i < size; ++i) {
       const float band = band_pass(smooth + memory + i);
       squared[i] = band * band;
     }
 
-    float sums[2 + block_ticks] = {last_sums_[0], last_sums_[1]}, ticks[block_ticks];
+    float sums[2 + tick_count] = {last_sums_[0], last_sums_[1]}, ticks[tick_count];
     ECGCORE_KEEP_LOOP
-    for (int t = 0; t < block_ticks; ++t) {
+    for (int t = 0; t < tick_count; ++t) {
       const float* part = squared + tick_size * t;
       sums[2 + t] = (part[0] + part[1]) + (part[2] + part[3]);
     }
     // The root of a 100 ms integral: levels then average amplitudes, which one large beat sways
     // less.
     ECGCORE_KEEP_LOOP
-    for (int t = 0; t < block_ticks; ++t) {
+    for (int t = 0; t < tick_count; ++t) {
       ticks[t] = std::sqrt((sums[t] + sums[t + 2] + 1.5f * sums[t + 1]) * (1 / 14.0f));
     }
 
-    slope.append<block_size>(smooth + memory);
-    envelope.append<block_ticks>(ticks);
     for (int i = 0; i < memory; ++i) {
-      last_raw_[i] = raw[block_size + i];
-      last_smooth_[i] = smooth[block_size + i];
+      last_raw_[i] = raw[size + i];
+      last_smooth_[i] = smooth[size + i];
     }
-    last_sums_[0] = sums[block_ticks];
-    last_sums_[1] = sums[block_ticks + 1];
+    last_sums_[0] = sums[tick_count];
+    last_sums_[1] = sums[tick_count + 1];
+
+    for (int block = 0; block < Blocks; ++block) {
+      slope.append<block_size>(smooth + memory + block * block_size);
+      envelope.append<block_ticks>(ticks + block * block_ticks);
+      appended(block);
+    }
   }
 
  private:
@@ -95,19 +106,19 @@ class Differencer {
  public:
   explicit Differencer(Sample scale) : scale_(scale) {}
 
+  template <int Size = block_size>
   void run(const Sample* values, float* differences) {
     // Most blocks have no gap, and this loop vectorises.
     int irregular = missing_;
-    Sample before[block_size];
+    Sample before[Size];
     before[0] = previous_;
-    std::copy_n(values, block_size - 1, before + 1);
+    std::copy_n(values, Size - 1, before + 1);
     ECGCORE_KEEP_LOOP
-    for (int i = 0; i < block_size; ++i)
-      differences[i] = difference(values[i], before[i], irregular);
+    for (int i = 0; i < Size; ++i) differences[i] = difference(values[i], before[i], irregular);
     if (irregular) {
-      for (int i = 0; i < block_size; ++i) differences[i] = next(values[i]);
+      for (int i = 0; i < Size; ++i) differences[i] = next(values[i]);
     } else {
-      previous_ = values[block_size - 1];
+      previous_ = values[Size - 1];
     }
   }
 
