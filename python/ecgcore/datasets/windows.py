@@ -103,7 +103,7 @@ def reference_in(rhythms: Sequence[Stretch], starts: Ints, stops: Ints) -> Table
 def reference_runs(beats: Ints, classes: Strings, label: str) -> Ints:
     """Return the first and last beat's position in each run of three or more of a label."""
     runs = runs_of(classes == label)
-    return merge(beats[runs[runs[:, 1] - runs[:, 0] >= 3] - np.arange(2)])
+    return np.asarray(merge(beats[runs[runs[:, 1] - runs[:, 0] >= 3] - np.arange(2)]))
 
 
 def annotated_examples(
