@@ -32,8 +32,8 @@ quality::LeadScan& scan_of(Fusion& fusion, std::size_t lead) {
   return fusion.scan(lead);
 }
 
-Positions detect(Fusion& fusion, std::size_t lead, const Array<double>& signal, std::int64_t first,
-                 std::int64_t stop, bool last) {
+Positions detect_in_lead(Fusion& fusion, std::size_t lead, const Array<double>& signal,
+                         std::int64_t first, std::int64_t stop, bool last) {
   auto& finder = scan_of(fusion, lead).finder();
   const blocks::Block block = block_at(signal, first);
   require(first <= finder.pushed() && finder.pushed() <= stop && stop <= block.end,
@@ -93,7 +93,7 @@ void bind_quality(py::module_ module) {
         require(leads > 0 && leads <= most_leads, "there must be from 1 to 4,096 leads");
         return std::make_unique<Fusion>(fs, leads);
       }))
-      .def("detect", &detect)
+      .def("detect", &detect_in_lead)
       .def("describe_seconds", &describe_seconds)
       .def("fuse", &fuse);
 }
