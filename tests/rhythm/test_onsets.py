@@ -89,3 +89,9 @@ def test_a_clean_lead_overrules_an_alarm_in_another(spoilt):
     both = ecgcore.analyze(np.column_stack([first, 0.7 * sinus()]), FS)
     assert not alarms & set(both.episodes["kind"])
     assert len(both.beats) == len(P_TIMES)
+
+
+@pytest.mark.parametrize("name", ["116", "208"])
+def test_an_amplifier_that_recovers_from_overload_is_no_pause(shared, name):
+    result = ecgcore.analyze(shared / "data" / "mitdb" / name, lead="MLII")
+    assert not {"pause", "asystole"} & set(result.episodes["kind"])

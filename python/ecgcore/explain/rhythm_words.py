@@ -88,6 +88,7 @@ _WORDS: dict[str, str | Words] = {
     "wave_size": _of_ten("the waves have {:.0%} of their usual height"),
     "floor": _of_ten("the noise floor is {:.0%} of the usual one"),
     "hum": _of_ten("hum is {:.0%} of a beat's height"),
+    "recent_offset": _of_ten("in the last 5 s the line was {:.1f} beats' heights off its level"),
     "offset": _of_ten("the line is {:.1f} beats' heights off its usual level"),
     "signs_of_life": "{:.0f} sound beats or seconds of VF nearby show that the electrodes were on",
     # A run

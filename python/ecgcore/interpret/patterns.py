@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ecgcore import _core
-from ecgcore._types import Bools, Floats, Strings, Table
+from ecgcore._types import Bools, Floats, Ints, Strings, Table
 from ecgcore.features.waveform import WINDOW_S
 from ecgcore.interpret.atria import atrial_features
 from ecgcore.interpret.definitions import RUN_BEATS
@@ -26,6 +26,7 @@ _HIDING_S = 0.1
 _PLACES = ("start", "end", "first_sample", "end_sample", "best_lead")
 # Seconds on either side of one: those whose beats count as its own, and those that are near.
 _OWN_S, _NEAR_S, _AROUND_S = 1, 4, 15
+_LATELY_S = 5
 _NEAR = ("mean_leakage", "mean_slope_kurtosis", "mean_frequency", "top_repeat", "wave_cycle")
 
 
@@ -96,6 +97,7 @@ def second_features(
         **_beats(measured, labels, beats, wanted),
         "cycle_spread": _spread(cycles, rows),
         "size_change": _spread(table["mean_wave_size"], rows),
+        "recent_offset": _highest_lately(table["least_offset"], seconds),
         "beat_rate": 60 * beats.count / own.count,
         "near_unclear_share": rows.count / near.count,
         "trust_around": within(_AROUND_S).mean(measured.quality.trust.max(axis=0)),
@@ -167,6 +169,14 @@ def _beats(
 def _trust(measured: Measurements, seconds: Spans) -> Table:
     best = measured.quality.trust.max(axis=0)
     return {"trust": seconds.mean(best), "doubtful_share": seconds.mean(best < DOUBTFUL)}
+
+
+def _highest_lately(values: Floats, seconds: Ints) -> Floats:
+    highest = values.copy()
+    for back in range(1, _LATELY_S + 1):
+        recent = seconds[back:] - seconds[:-back] <= _LATELY_S
+        np.maximum(highest[back:], values[:-back], out=highest[back:], where=recent)
+    return highest
 
 
 def _spread(values: Floats, spans: Spans) -> Floats:

@@ -48,6 +48,7 @@ def _silent() -> FuzzySystem:
         "top_floor": {"dead": (-1.4, -1.7)},
         "least_hum": {"strong": (-0.5, -0.1)},
         "least_offset": {"large": (0.3, 0.6)},
+        "recent_offset": {"large": (-0.3, -0.05)},
         "signs_of_life": {"few": (4, 1)},
     }
     rules = [
@@ -58,6 +59,8 @@ def _silent() -> FuzzySystem:
         ("top_floor is dead", -8),
         ("least_hum is strong", -8),
         ("least_offset is large", -8),
+        # An overloaded amplifier shows nothing while it drifts back.
+        ("recent_offset is large", -8),
         ("signs_of_life is few", -8),
     ]
     return written("silent", sets, rules)
