@@ -14,6 +14,7 @@ from ecgcore.learn.table import Table, varies
 _KNOT_SHARES = (0.005, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95, 0.995)
 _BINS = 32
 _MOST_TIED_SHARE = 0.05  # or a column of mostly zeros would have no knots among its other values
+_IDLE_ROWS, _IDLE_SHARE = 2.5, 0.001  # the most that an idle condition excludes
 _FARTHEST = 1e12  # in spreads; keeps outliers finite in single precision
 
 
@@ -32,6 +33,23 @@ class Draft(NamedTuple):
     sets: list[tuple[int, float, float, list[float]]]
     rules: list[list[int]]
     constants: list[float]
+
+    def without_idle_conditions(self, x: Floats) -> "Draft":
+        """Drop a condition whose ramp was tuned out to the edge of these prepared rows."""
+
+        def is_idle(condition: int) -> bool:
+            column, foot, top, members = self.sets[abs(condition) - 1]
+            if members:
+                return False
+            degrees = np.clip((x[:, column] - foot) / (top - foot), 0, 1)
+            excluded = (1 - degrees if condition > 0 else degrees).sum()
+            return bool(excluded < min(_IDLE_ROWS, _IDLE_SHARE * len(x)))
+
+        rules = [[each for each in rule if not is_idle(each)] or rule for rule in self.rules]
+        used = sorted({abs(each) for rule in rules for each in rule})
+        numbers = {sign * old: sign * new for new, old in enumerate(used, 1) for sign in (1, -1)}
+        renumbered = [[numbers[each] for each in rule] for rule in rules]
+        return Draft([self.sets[old - 1] for old in used], renumbered, self.constants)
 
 
 class Layout:

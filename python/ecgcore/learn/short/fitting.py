@@ -136,7 +136,8 @@ def fit_short(
             )
         except ValueError as error:
             raise InputError(str(error)) from None
-        system = replace(as_system(Draft(*tuned)), name=given.name if given else "")
+        final = Draft(*tuned) if given else Draft(*tuned).without_idle_conditions(tuning.x)
+        system = replace(as_system(final), name=given.name if given else "")
         unit = np.hypot.reduce(targets.units.scale) / np.sqrt(len(names))
         return Fitted(
             system, given or as_system(draft), errors * unit, checking_errors * unit, best
