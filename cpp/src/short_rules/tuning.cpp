@@ -82,6 +82,16 @@ class InverseHessian {
   double scale_ = 1;
 };
 
+// Constants that are far off would send the ramps to the ends of their ranges, where they stick.
+// With the ramps held, one Newton step gives the constants of least squares.
+void solve_constants(Model& model, Objective& objective) {
+  objective.estimate_noise(objective.evaluate(model, Wanted::value));
+  const Evaluation here = objective.evaluate(model, Wanted::curvature);
+  Vector gradient = here.gradient;
+  std::fill(gradient.begin() + std::ptrdiff_t(model.constants.size()), gradient.end(), 0.0);
+  model = moved(model, -1, InverseHessian(here, objective.blas).times(gradient));
+}
+
 }  // namespace
 
 void tune(Model& model, Objective& objective, int steps,
@@ -133,6 +143,7 @@ Tuned tune_checked(Model model, Objective& objective, const std::optional<Data>&
   if (checking) {
     judge.emplace(*checking, objective.loss, Penalties{}, objective.blas, objective.execution);
   }
+  if (objective.loss == Loss::squared && steps > 0) solve_constants(model, objective);
   Tuned result{model, {}, {}};
   size_t lowest = 0;
   tune(model, objective, steps, [&](double error) {
