@@ -130,11 +130,11 @@ void a_state_must_last_to_raise_its_alarm() {
     return monitor.alarm();
   };
   CHECK(after(10, beats) == Alarm::none && monitor.quality() == 1);
-  CHECK(after(3, vf) == Alarm::none);
-  CHECK(after(5, beats) == Alarm::none);
-  CHECK(after(5, vf) == Alarm::vf && monitor.heart_rate_bpm() == 0);
+  CHECK(after(5, vf) == Alarm::none);
+  CHECK(after(7, beats) == Alarm::none);
+  CHECK(after(7, vf) == Alarm::vf && monitor.heart_rate_bpm() == 0);
   CHECK(after(2, beats) == Alarm::vf);
-  CHECK(after(4, beats) == Alarm::none);
+  CHECK(after(6, beats) == Alarm::none);
   CHECK(after(8, noise) == Alarm::none && std::abs(monitor.quality() - 0.1f) < 1e-6f);
   CHECK(after(3, noise) == Alarm::lead_off);
   CHECK(after(6, beats) == Alarm::none && std::abs(monitor.heart_rate_bpm() - 75) < 3);
