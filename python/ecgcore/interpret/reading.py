@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ecgcore._memory import release_freed
 from ecgcore._model import Model
 from ecgcore._types import Bools, Columns, Table
 from ecgcore.interpret.af import assess_af
@@ -53,6 +54,7 @@ def interpret(
         measured, beat_features = review.measurements(measured), review.rows(beat_features)
         labelled = review.labelled(review.rows(labelled))
     rhythms = read_rhythms(measured, labelled["label"], models["rhythm"], settled)
+    release_freed(len(labelled["label"]))
     labelled, in_noise, real = _overrule(measured, labelled, rhythms, review)
 
     samples = measured.beats["sample"]
@@ -68,6 +70,7 @@ def interpret(
     beats["nn_ms"] = nn_intervals(beats, episodes, timeline)
     rhythm = window_table["rhythm"].to_numpy(str)
     resting = assess(measured, np.where(real, labelled["label"], ""), rhythm, models["findings"])
+    release_freed(len(beats))
     return Reading(
         beats=beats,
         windows=window_table,

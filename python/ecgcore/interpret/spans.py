@@ -40,6 +40,8 @@ class Spans:
     def mean(self, values: NDArray[Any], default: float = 0.0) -> Floats:
         """Average the values that are not NaN; a span without any gets the default."""
         unknown = np.isnan(values)
-        count = self.count - self.sum(unknown)
-        total = self.sum(np.where(unknown, 0.0, values))
+        count: NDArray[Any] = self.count
+        if unknown.any():
+            count, values = count - self.sum(unknown), np.where(unknown, 0.0, values)
+        total = self.sum(values)
         return np.where(count > 0, total / np.maximum(count, 1), default)

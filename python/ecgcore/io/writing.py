@@ -11,6 +11,7 @@ import pandas as pd
 
 from ecgcore._errors import InputError
 from ecgcore._files import atomic_write
+from ecgcore._memory import release_freed
 from ecgcore._types import PathLike
 from ecgcore.io.annotations import annotation_bytes
 from ecgcore.io.csv_writer import write_table
@@ -104,6 +105,7 @@ def _move_all(stage: Path, folder: Path) -> None:
 
 def write_files(result: _Result, folder: Path, name: str) -> None:
     """Write each of the files."""
+    release_freed(len(result.beats))
     write_table(result.beats, folder / f"{name}.beats.csv")
     write_table(result.windows, folder / f"{name}.windows.csv")
     write_table(result.episodes, folder / f"{name}.episodes.csv")
