@@ -7,10 +7,15 @@ import sys
 _MANY_ROWS = 300_000
 
 
+def is_long(rows: int) -> bool:
+    """Tell whether a table of beats is so long that memory matters more than time."""
+    return rows > _MANY_ROWS
+
+
 def release_freed(rows: int) -> None:
     """Return freed memory to the system after work on a long table.
 
     glibc keeps what each thread has freed, where neither another nor a large array can use it.
     """
-    if rows > _MANY_ROWS and sys.platform == "linux":
+    if is_long(rows) and sys.platform == "linux":
         getattr(ctypes.CDLL(None), "malloc_trim", int)(0)

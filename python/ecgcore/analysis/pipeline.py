@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ecgcore._memory import release_freed
 from ecgcore._model import Model, models_with
 from ecgcore._types import Ints, PathLike
 from ecgcore.analysis.basis import Basis, shorten_measurements
@@ -93,8 +94,13 @@ def analyze(
         notes.append(racing_heart(rate_bpm))
     if reading.resting.swapped_arms:
         notes.append(swapped_arms(reading.resting.swapped_arms))
+    release_freed(len(reading.beats))
     family, templates = find_families(record, measured, reading)
     reading.beats["family"] = family[reading.real]
+    release_freed(len(reading.beats))
+    basis = Basis.of(measured, reading, family, models)
+    del measured  # the basis holds what is still needed
+    release_freed(len(reading.beats))
     return Analysis(
         **results_of(reading),
         name=record.name,
@@ -109,9 +115,9 @@ def analyze(
             **evidence_of(reading),
             beat_model=models["beats"],
             rhythm_model=models["rhythm"],
-            quality=measured.quality,
+            quality=basis.measured.quality,
             templates=templates,
-            basis=Basis.of(measured, reading, family, models),
+            basis=basis,
             origin=origin_of(record, source, fs, lead),
         ),
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 from ecgcore._errors import EXPECTED_ERRORS, one_line
 from ecgcore._files import atomic_write
+from ecgcore._memory import is_long, release_freed
 from ecgcore._model import Model
 from ecgcore._threads import in_background
 from ecgcore.analysis.intervals import analyze_intervals
@@ -55,8 +56,12 @@ def save(
     result: Analysis, folder: Path, name: str, *, report: bool, full_disclosure: bool = False
 ) -> None:
     """Write all of an analysis's files, or none."""
+    release_freed(len(result.beats))
     # Drawing is Python's work and writing the core's, so the two go well side by side.
     page = in_background(partial(_report, result, full_disclosure)) if report else None
+    if page and is_long(len(result.beats)):
+        page.result()  # or their memory would add up
+        release_freed(len(result.beats))
     with staging(folder, name) as stage:
         write_files(result, stage, name)
         if page:

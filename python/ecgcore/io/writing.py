@@ -105,11 +105,11 @@ def _move_all(stage: Path, folder: Path) -> None:
 
 def write_files(result: _Result, folder: Path, name: str) -> None:
     """Write each of the files."""
-    release_freed(len(result.beats))
     write_table(result.beats, folder / f"{name}.beats.csv")
     write_table(result.windows, folder / f"{name}.windows.csv")
     write_table(result.episodes, folder / f"{name}.episodes.csv")
     result.save(folder / f"{name}.analysis.json")
+    release_freed(len(result.beats))
     with atomic_write(folder / f"{name}.{_ANNOTATOR}", binary=True) as file:
         file.write(annotation_bytes(result.beats, result.windows, result.episodes, result.fs))
 
