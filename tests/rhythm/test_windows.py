@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 
 import ecgcore
 from ecgcore._model import Model
 from ecgcore.explain.rhythm_words import feature_words
+from ecgcore.explain.rhythms import explain_window
 from tests.rhythm.strips import (
     FS,
     MIDDLE,
@@ -152,6 +155,37 @@ def test_each_window_is_explained_in_words():
     assert "Noise hides" in lost
     assert " from rule " not in normal
     assert all(" for from rule " in text for text in (vf, lost))
+
+
+@pytest.mark.parametrize(
+    ("around", "expected"),
+    [
+        (sinus(), "it is named by their rate alone"),
+        (draw(np.cumsum(np.random.default_rng(0).uniform(0.4, 1.1, 85))), "Its neighbours give it"),
+    ],
+    ids=["regular", "af"],
+)
+def test_a_window_partly_in_vf_quotes_no_rules_that_had_no_say(around, expected):
+    signal = np.where((TIME > 26) & (TIME < 40), fibrillation(), around)
+    text = ecgcore.analyze(signal, FS).explain(window=2)
+    assert "is VF or VT, so the rules did not judge its beats" in text
+    assert expected in text
+    assert " from rule " not in text
+
+
+def test_no_rule_is_quoted_for_nothing():
+    result = ecgcore.analyze(np.where(MIDDLE, fibrillation(), sinus()), FS)
+    evidence = {name: column[2] for name, column in result._evidence.windows.items()}
+    window, model = result.windows.iloc[2].to_dict(), Model.shipped("rhythm")
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        evidence |= {f"vf.{v.name}": random.uniform(*v.range) for v in model.systems["vf"].inputs}
+        assert not re.search(r"- 0\.0 |-0\.0\b", explain_window(window, evidence, model))
+
+
+def test_a_window_just_too_short_is_not_rounded_to_long_enough():
+    text = ecgcore.analyze(sinus()[: round(1.96 * FS)], FS).explain(window=0)
+    assert "1.96 s is too short" in text
 
 
 def test_every_input_of_the_shipped_rules_has_words():

@@ -14,6 +14,7 @@ from ecgcore.fuzzy import FiredRule, FuzzySystem
 from ecgcore.fuzzy.additive import is_additive
 from ecgcore.interpret.definitions import (
     ASYSTOLE_S,
+    BEATLESS_SHARE,
     BRADYCARDIA_BPM,
     BY_INTERVALS,
     DEFINITIONS,
@@ -24,7 +25,7 @@ from ecgcore.vocabulary import KINDS
 
 _RATE = "The beats come at {rounded_rate:.0f}/min"
 _REASONS = {
-    "short": "{seconds:.2g} s is too short to show a rhythm; that takes 2 s.",
+    "short": "{seconds:.3g} s is too short to show a rhythm; that takes 2 s.",
     "vf": "Ventricular waves without a steady shape fill {ventricular_share:.0%} of it.",
     "vt": "Fast ventricular waves of one shape fill {ventricular_share:.0%} of it.",
     "lost": "{lost_share:.0%} of the signal is missing or is a flat line, as when a lead is off.",
@@ -70,6 +71,7 @@ _RIVALS = ("af", "flutter", "block", "paced", "noise")
 _NEAR_MISS = 0.25
 _MOST_RULES = 3
 _NOTABLE_SHARE = 0.25  # of the weightiest rule's points
+_FEWEST_POINTS = 0.05  # fewer would be written as 0.0
 
 
 def explain_window(window: Mapping[str, Any], evidence: Mapping[str, Any], model: Model) -> str:
@@ -97,7 +99,19 @@ def _role(judgement: str, evidence: Mapping[str, Any]) -> str:
     return judgement if f"{judgement}.chance" in evidence else BY_INTERVALS.get(judgement, "")
 
 
+def _unjudged(evidence: Mapping[str, Any]) -> str:
+    """Say why the window's own beats had no say, if they had none."""
+    shares = {"VF or VT": evidence["ventricular_share"], "asystole": evidence["asystole_share"]}
+    total = sum(shares.values())
+    if total < BEATLESS_SHARE:
+        return ""
+    causes = " or ".join(cause for cause, share in shares.items() if share)
+    return f"{total:.0%} of it is {causes}, so the rules did not judge its beats"
+
+
 def _rivals(evidence: Mapping[str, Any], model: Model) -> list[str]:
+    if why := _unjudged(evidence):
+        return [f"{why}, and it is named by their rate alone."]
     chances = {r: evidence[f"{role}.chance"] for r in _RIVALS if (role := _role(r, evidence))}
     listed = ", ".join(f"of {_SUBJECTS[r]} is {chance(value)}" for r, value in chances.items())
     near = [rival for rival, value in chances.items() if value >= _NEAR_MISS]
@@ -112,6 +126,8 @@ def _judgement(judgement: str, evidence: Mapping[str, Any], model: Model) -> lis
     role, subject = _role(judgement, evidence), _SUBJECTS[judgement]
     system, final = model.systems[role], float(evidence[f"{role}.chance"])
     at = evidence.get(f"{role}.at")
+    if at is None and (why := _unjudged(evidence)):
+        return [f"{why}. Its neighbours give it a chance of {chance(final)} for {subject}."]
     values = {n: float(evidence[n if at is None else f"{role}.{n}"]) for n in system.input_names}
     odds = log_odds(model, role, {name: np.array([value]) for name, value in values.items()})
     own = chance(float(probability(odds)[0]))
@@ -128,14 +144,15 @@ def _judgement(judgement: str, evidence: Mapping[str, Any], model: Model) -> lis
     moved = [rule for rule in fired if any(system.rules[rule.index].antecedent)]
     side = 1 if final > 0.5 else -1
     moved.sort(key=lambda rule: -side * rule.contribution)
-    notable = _NOTABLE_SHARE * max((abs(rule.contribution) for rule in moved), default=0)
+    weightiest = max((abs(rule.contribution) for rule in moved), default=0)
+    notable = max(_NOTABLE_SHARE * weightiest, _FEWEST_POINTS)
     shown = [rule for rule in moved[:_MOST_RULES] if side * rule.contribution > notable]
     shown += [rule for rule in moved[::-1][:2] if side * rule.contribution < -notable]
     rest = float(odds[0]) - sum(rule.contribution for rule in shown)
     return [
         f"{opening}.",
         *(_rule(system, rule, values) for rule in shown),
-        f"The base level and the other rules add {rest:+.1f}, making {odds[0]:+.1f} in log odds.",
+        f"The base level and the other rules add {rest:+z.1f}, making {odds[0]:+z.1f} in log odds.",
     ]
 
 

@@ -8,6 +8,8 @@ BRADYCARDIA_BPM, TACHYCARDIA_BPM, SVT_BPM = 60, 100, 150
 FASTEST_BPM = 280
 # The usual limits of a Holter report and of a monitor's alarm.
 PAUSE_S, ASYSTOLE_S = 2.0, 4.0
+# With this share of VF, VT or asystole, a window's beats are too few to be judged.
+BEATLESS_SHARE = 0.3
 # Patterns of labels. A couplet is exactly two V beats; the others need three repeats.
 PATTERNS = {
     "couplet": r"(?<!V)VV(?!V)",

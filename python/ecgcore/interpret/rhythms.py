@@ -9,6 +9,7 @@ from ecgcore._rules import probability
 from ecgcore._types import Bools, Columns, Floats, Strings, Table
 from ecgcore.interpret.definitions import (
     ASYSTOLE_S,
+    BEATLESS_SHARE,
     BY_INTERVALS,
     COMPARISONS,
     DEFINITIONS,
@@ -77,7 +78,7 @@ def read_rhythms(
         consult(events, "vf", ventricular)
         consult(events, "silent", found["asystole"])
         # Noise is judged by the beats, so it cannot be judged where they have cause to be absent.
-        beatless = facts["ventricular_share"] + facts["asystole_share"] >= 0.3
+        beatless = facts["ventricular_share"] + facts["asystole_share"] >= BEATLESS_SHARE
         chances["noise"] = probability(judge(model, "noise", facts, ~beatless)) * ~beatless
         heard &= (chances["noise"] <= 0.5) & ~beatless
     for judgement in _OF_BEATS if measured.has_waveform else ("af",):
