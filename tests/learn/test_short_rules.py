@@ -162,3 +162,13 @@ def test_a_sample_favours_rare_classes_and_keeps_their_weight():
 def test_a_setting_that_short_rules_cannot_follow_is_refused(setting):
     with pytest.raises(InputError, match=next(iter(setting))):
         ANFISRegressor(rules="short", **setting).fit(*planted(50))
+
+
+def test_an_estimator_saved_before_short_rules_and_categories_still_predicts():
+    x, y = planted(200)
+    fitted = ANFISRegressor(rules="subtractive").fit(x, y)
+    added = ("max_rules", "max_conditions", "_categories", "_clips", "_target_spans")
+    restored = ANFISRegressor.__new__(ANFISRegressor)
+    restored.__setstate__({k: v for k, v in fitted.__getstate__().items() if k not in added})
+    assert_array_equal(restored.predict(x), fitted.predict(x))
+    assert repr(restored) == repr(fitted)

@@ -52,6 +52,10 @@ class ANFIS(TableReader, ABC):
     random_state: Any
     verbose: bool
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Fill in what an estimator lacks that joblib saved under version 0.1."""
+        super().__setstate__({"max_rules": 30, "max_conditions": 3, "_categories": {}} | state)
+
     @abstractmethod
     def _groups(self, rows: Table) -> Ints:
         """Return the groups that a checking split keeps in proportion."""
