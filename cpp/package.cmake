@@ -38,7 +38,7 @@ install(EXPORT ecgcoreTargets NAMESPACE ecgcore:: DESTINATION ${package_dir})
 
 # The header-only target serves any processor, so the package accepts any.
 write_basic_package_version_file(ecgcoreConfigVersion.cmake
-  COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
+  COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
 file(CONFIGURE OUTPUT ecgcoreConfig.cmake @ONLY CONTENT [[
 # Optional, since only ecgcore::host needs threads and a microcontroller has none.
 find_package(Threads QUIET)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ecgcore.learn.subtractive import subtractive_clustering
     from ecgcore.signal.qrs import detect_qrs
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ANFISClassifier",
