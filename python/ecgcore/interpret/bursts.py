@@ -6,7 +6,12 @@ from ecgcore._types import Bools, Strings, Table
 from ecgcore.features.waveform import WINDOW_S
 from ecgcore.interpret.atria import p_wave_features
 from ecgcore.interpret.definitions import UNEVEN
-from ecgcore.interpret.patterns import conducted_intervals, regularity
+from ecgcore.interpret.patterns import (
+    conducted_intervals,
+    intervals_before,
+    regularity,
+    unusual_beats,
+)
 from ecgcore.interpret.spans import Spans
 from ecgcore.measure.tables import Measurements
 
@@ -22,7 +27,8 @@ def uneven_stretches(measured: Measurements, labels: Strings, skipped: Bools) ->
     """
     starts = np.arange(0, measured.duration - _LENGTH_S, _EVERY_S)
     starts = starts[~skipped[((starts + _LENGTH_S / 2) // WINDOW_S).astype(np.int64)]]
-    times, rr = measured.beats["sample"] / measured.fs, conducted_intervals(measured, labels)
+    times = measured.beats["sample"] / measured.fs
+    rr = conducted_intervals(intervals_before(measured), unusual_beats(measured, labels))
     changes = np.abs(np.diff(np.log(rr), prepend=np.nan))
     spans = Spans.of_beats(times, starts, starts + _LENGTH_S).without_first()
     known = spans.sum(~np.isnan(changes))

@@ -47,7 +47,8 @@ def window_features(
     context = Spans.of_beats(samples, first, first + size)
 
     rr, likeness = intervals_before(measured), measured.beats["likeness"]
-    conducted_rr = conducted_intervals(measured, labels)
+    unusual = unusual_beats(measured, labels)
+    conducted_rr = conducted_intervals(rr, unusual)
     context_rr = regularity(conducted_rr, context, "context_")
     v_run = in_runs(labels == "V", RUN_BEATS) * np.nan_to_num(rr)
     features = {
@@ -67,9 +68,7 @@ def window_features(
     }
     if measured.has_waveform:
         features |= _trust(measured, Spans(*np.round([starts / fs, stops / fs]).astype(np.int64)))
-        features |= atrial_features(
-            measured, np.where(_unusual(measured, labels), np.nan, rr), own, context
-        )
+        features |= atrial_features(measured, np.where(unusual, np.nan, rr), own, context)
     return features
 
 
@@ -126,13 +125,13 @@ def intervals_before(measured: Measurements) -> Floats:
     return rr
 
 
-def conducted_intervals(measured: Measurements, labels: Strings) -> Floats:
-    """Return `intervals_before`, with NaN unless both ends are beats of the usual shape."""
-    unusual = _unusual(measured, labels)
-    return np.where(unusual | np.roll(unusual, 1), np.nan, intervals_before(measured))
+def conducted_intervals(rr: Floats, unusual: Bools) -> Floats:
+    """Return the intervals, with NaN where a beat at either end is `unusual`."""
+    return np.where(unusual | np.roll(unusual, 1), np.nan, rr)
 
 
-def _unusual(measured: Measurements, labels: Strings) -> Bools:
+def unusual_beats(measured: Measurements, labels: Strings) -> Bools:
+    """Tell which beats lack the usual shape."""
     return np.asarray((labels == "V") | (labels == "F") | (measured.beats["likeness"] < _ODD))
 
 
