@@ -42,15 +42,13 @@ struct Range {
 
 Range finite_range(const double* values, std::int64_t count) {
   constexpr double most = std::numeric_limits<double>::max();
-  using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
   // Two chains, so that no comparison waits for the one before. A gap makes a product NaN.
   Pair lows[2] = {{most, most}, {most, most}}, highs[2] = {-lows[0], -lows[0]}, zeros[2] = {};
   std::int64_t i = 0;
   for (; i + 4 <= count; i += 4) {
 #pragma GCC unroll 2
     for (int k = 0; k < 2; ++k) {
-      Pair pair;
-      std::memcpy(&pair, values + i + 2 * k, sizeof pair);
+      const Pair pair = load(values + i + 2 * k);
       lows[k] = lows[k] < pair ? lows[k] : pair;
       highs[k] = highs[k] > pair ? highs[k] : pair;
       zeros[k] += pair * 0;

@@ -42,16 +42,14 @@ class LowPassPair {
   }
 
   void settle_at(const double* levels) {
-    std::memcpy(&last_, levels, sizeof last_);
+    last_ = load(levels);
     near_ = (1 + a1_ - gain_) * last_;
     far_ = (gain_ - a2_) * last_;
   }
 
   // In place. Only one product and one difference wait for the last output.
   void filter(double* values) {
-    Pair x;
-    std::memcpy(&x, values, sizeof x);
-    x *= gain_;
+    const Pair x = load(values) * gain_;
     last_ = (x + near_) - a1_ * last_;
     near_ = (x + x) + far_;
     far_ = x - a2_ * last_;
@@ -59,7 +57,6 @@ class LowPassPair {
   }
 
  private:
-  using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
   Pair gain_{}, a1_{}, a2_{}, last_{}, near_{}, far_{};
 };
 
