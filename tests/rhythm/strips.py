@@ -39,3 +39,7 @@ def fibrillation():
 
 def rhythms(signal, fs=FS):
     return ecgcore.analyze(signal, fs).windows["rhythm"].tolist()
+
+
+def spans(result, kind):
+    return result.episodes.query("kind == @kind")[["start", "end"]].to_numpy()

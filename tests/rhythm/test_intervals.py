@@ -7,14 +7,11 @@ from click.testing import CliRunner
 
 import ecgcore
 from ecgcore.cli import main
+from tests.rhythm.strips import spans
 
 
 def breathing(count):
     return np.round(850 + 50 * np.sin(np.arange(count) * 1.3))
-
-
-def spans(result, kind):
-    return result.episodes.query("kind == @kind")[["start", "end"]].to_numpy()
 
 
 def test_rates_and_variability_are_those_of_the_intervals():

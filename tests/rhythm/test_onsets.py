@@ -4,11 +4,7 @@ import numpy as np
 import pytest
 
 import ecgcore
-from tests.rhythm.strips import FS, P_TIMES, PR_S, TIME, draw, fibrillation, sinus
-
-
-def spans(result, kind):
-    return result.episodes.query("kind == @kind")[["start", "end"]].to_numpy()
+from tests.rhythm.strips import FS, P_TIMES, PR_S, TIME, draw, fibrillation, sinus, spans
 
 
 def failing(shared, name):
