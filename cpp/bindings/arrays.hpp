@@ -5,6 +5,7 @@
 #include <pybind11/pybind11.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <string>
@@ -37,6 +38,14 @@ inline void require_rate(double fs) {
 template <typename T>
 Array<T> to_array(const std::vector<T>& values) {
   return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+template <typename T, std::size_t N>
+Array<T> to_table(const std::vector<std::array<T, N>>& rows) {
+  Array<T> table({py::ssize_t(rows.size()), py::ssize_t{N}});
+  T* out = table.mutable_data();
+  for (const auto& row : rows) out = std::copy(row.begin(), row.end(), out);
+  return table;
 }
 
 inline blocks::Block block_at(const Array<double>& signal, std::int64_t first) {

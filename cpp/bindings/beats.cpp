@@ -19,7 +19,7 @@ void bind_meter(py::module_ module, const char* name) {
     std::vector<float> rows;
     without_gil([&] {
       rows.reserve((marks.size() + 32) * beat_feature_count);
-      meter.push(block, marks, spikes, rows);
+      at_widest([&] { meter.push(block, marks, spikes, rows); });
       if (last) meter.finish(rows);
     });
     return to_array(rows).reshape(

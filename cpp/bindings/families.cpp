@@ -16,8 +16,9 @@ py::tuple outline(const Array<double>& signal, std::int64_t first, double fs,
   Array<float> log_steps(count);
   without_gil([&, row = outlines.mutable_data(), log_step = log_steps.mutable_data()]() mutable {
     const families::Outliner outliner(fs);
-    for (const std::int64_t mark : marks) {
-      *log_step++ = static_cast<float>(std::log(outliner(block, mark, row)));
+    for (std::size_t i = 0; i < marks.size(); ++i) {
+      if (i + 4 < marks.size()) outliner.prefetch(block, marks[i + 4]);
+      *log_step++ = static_cast<float>(std::log(outliner(block, marks[i], row)));
       row += families::outline_bins;
     }
   });

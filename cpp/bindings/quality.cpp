@@ -11,20 +11,12 @@ using quality::Fusion;
 
 constexpr std::size_t most_leads = 4096;
 
-template <typename T, std::size_t N>
-Array<T> to_table(const std::vector<std::array<T, N>>& rows) {
-  Array<T> table({py::ssize_t(rows.size()), py::ssize_t{N}});
-  T* out = table.mutable_data();
-  for (const auto& row : rows) out = std::copy(row.begin(), row.end(), out);
-  return table;
-}
-
 py::tuple find_faults(const Array<double>& signal, double fs) {
   require_rate(fs);
   const blocks::Block block = block_at(signal, 0);
   const auto found = without_gil([&] { return quality::find_faults(block.values, block.end, fs); });
   return py::make_tuple(to_table(found.spikes), to_table(found.dropouts), to_table(found.pulses),
-                        to_table(found.clipped));
+                        to_table(found.clipped), found.has_gaps);
 }
 
 quality::LeadScan& scan_of(Fusion& fusion, std::size_t lead) {

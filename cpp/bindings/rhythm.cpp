@@ -27,44 +27,35 @@ py::tuple cut_strips(const Array<double>& signal, double fs, const Positions& st
   constexpr std::int64_t farthest = std::int64_t{1} << 60;
   require_dimensions(signal, 1, "signal");
   require_dimensions(starts, 1, "starts");
-  require(fs >= 1 && fs <= 1e6, "fs must be from 1 Hz to 1 MHz");
+  require_rate(fs);
   require(count >= 1 && count <= 10'000, "a strip must have from 1 to 10,000 values");
-  const std::vector<std::int64_t> firsts(starts.data(), starts.data() + starts.size());
+  const auto length = static_cast<std::size_t>(count);
+  std::vector<rhythm::Place> places;
+  for (py::ssize_t i = 0; i < starts.size(); ++i) {
+    places.push_back({std::clamp(starts.data()[i], -farthest, farthest), length});
+  }
   Array<float> strips({starts.size(), count});
   Array<double> units(starts.size());
-  float* strip = strips.mutable_data();
-  double* unit = units.mutable_data();
-  {
-    const py::gil_scoped_release released;
-    rhythm::StripCutter cutter(signal.data(), signal.size(), fs);
-    for (const std::int64_t first : firsts) {
-      *unit++ = cutter.cut(std::clamp(first, -farthest, farthest), static_cast<std::size_t>(count),
-                           strip);
-      strip += count;
-    }
-  }
+  without_gil([&, rows = strips.mutable_data(), unit_of = units.mutable_data()] {
+    const rhythm::StripCutter cutter(signal.data(), signal.size(), fs);
+    cutter.cut(places, [&](std::size_t i, const float* strip, double unit) {
+      std::copy_n(strip, length, rows + i * length);
+      unit_of[i] = unit;
+    });
+  });
   return py::make_tuple(strips, units);
 }
 
 Array<double> describe_waveforms(const Array<float>& strips) {
   require_dimensions(strips, 2, "strips");
-  const py::ssize_t count = strips.shape(0);
+  const auto count = static_cast<std::size_t>(strips.shape(0));
   const auto length = static_cast<std::size_t>(strips.shape(1));
   require(length >= rhythm::part_length && length <= 10'000, "a strip must last from 2 to 100 s");
-  require(rhythm::are_strip_values(strips.data(), static_cast<std::size_t>(strips.size())),
-          "strips must come from cut_strips");
-  Array<double> table({count, static_cast<py::ssize_t>(rhythm::waveform_feature_names.size())});
-  const float* strip = strips.data();
-  double* row = table.mutable_data();
-  {
-    const py::gil_scoped_release released;
-    rhythm::WaveformMeter meter(length);
-    for (py::ssize_t i = 0; i < count; ++i, strip += length) {
-      const auto features = meter.describe(strip);
-      row = std::copy(features.begin(), features.end(), row);
-    }
-  }
-  return table;
+  return to_table(without_gil([&] {
+    require(rhythm::are_strip_values(strips.data(), count * length),
+            "strips must come from cut_strips");
+    return rhythm::describe_waveforms(strips.data(), count, length);
+  }));
 }
 
 Array<double> describe_atrial_waves(const Array<double>& signal, double fs, const Positions& starts,
@@ -75,15 +66,15 @@ Array<double> describe_atrial_waves(const Array<double>& signal, double fs, cons
   const std::vector<std::int64_t> marks = ordered(beats, 0, lead.end);
   require(count >= 200 && count <= 10'000, "a strip must last from 2 to 100 s");
   const auto length = static_cast<std::size_t>(count);
-  Array<double> table(
-      {starts.size(), static_cast<py::ssize_t>(rhythm::atrial_feature_names.size())});
-  without_gil([&, row = table.mutable_data()]() mutable {
-    rhythm::StripCutter cutter(lead.values, lead.end, fs, rhythm::gentle);
+  std::vector<rhythm::AtrialFeatures> rows(firsts.size());
+  without_gil([&] {
+    std::vector<rhythm::Place> windows;
+    for (const std::int64_t first : firsts) windows.push_back({first, length});
+    const rhythm::StripCutter cutter(lead.values, lead.end, fs, rhythm::gentle);
     rhythm::AtrialMeter meter(length);
-    std::vector<float> strip(length);
     std::vector<int> places;
-    for (const std::int64_t first : firsts) {
-      cutter.cut(first, length, strip.data());
+    cutter.cut(windows, [&](std::size_t i, const float* strip, double) {
+      const std::int64_t first = firsts[i];
       places.clear();
       for (auto mark = std::lower_bound(marks.begin(), marks.end(), first); mark != marks.end();
            ++mark) {
@@ -91,11 +82,10 @@ Array<double> describe_atrial_waves(const Array<double>& signal, double fs, cons
         if (place >= static_cast<double>(count)) break;
         places.push_back(static_cast<int>(place));
       }
-      const auto features = meter.describe(strip.data(), places);
-      row = std::copy(features.begin(), features.end(), row);
-    }
+      rows[i] = meter.describe(strip, places);
+    });
   });
-  return table;
+  return to_table(rows);
 }
 
 Array<double> neighbours_odds(const Array<double>& odds, double change) {
@@ -135,10 +125,7 @@ py::tuple describe_atria(const Array<double>& signal, double fs, const Positions
                twin = twins.mutable_data()] {
     rhythm::StripCutter cutter(lead.values, lead.end, fs);
     rhythm::cut_p_strips(cutter, marks.data(), qrs_onsets.data(), marks.size(), strip, unrest);
-    for (std::size_t i = 0; i < marks.size(); ++i) {
-      twin[i] = i > 0 && rhythm::has_twin_p(cutter, marks[i - 1],
-                                            std::min(p_peaks.data()[i], marks[i]), marks[i]);
-    }
+    rhythm::find_twin_ps(cutter, marks.data(), p_peaks.data(), marks.size(), twin);
   });
   return py::make_tuple(strips, activity, twins);
 }

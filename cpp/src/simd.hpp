@@ -7,6 +7,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 
 namespace ecgcore::simd {
 namespace {
@@ -46,6 +47,60 @@ inline Floats load(const float* from) { return *reinterpret_cast<const Unaligned
 inline void store(double* to, Doubles value) { *reinterpret_cast<UnalignedDoubles*>(to) = value; }
 inline void store(float* to, Floats value) { *reinterpret_cast<UnalignedFloats*>(to) = value; }
 
+typedef float HalfFloats __attribute__((vector_size(vector_bytes / 2), aligned(4)));
+template <int... Lane>
+inline Doubles widened(HalfFloats values, std::integer_sequence<int, Lane...>) {
+  // GCC makes one instruction of this, and three of __builtin_convertvector.
+  return Doubles{values[Lane]...};
+}
+inline Doubles load_widened(const float* from) {
+  return widened(*reinterpret_cast<const HalfFloats*>(from),
+                 std::make_integer_sequence<int, lanes<double>>{});
+}
+inline void store_narrowed(float* to, Doubles value) {
+  *reinterpret_cast<HalfFloats*>(to) = __builtin_convertvector(value, HalfFloats);
+}
+
+// Takes turns from the halves of `a` and `b` that start at lane `First`.
+template <int First, int... Lane>
+inline Floats zip(Floats a, Floats b, std::integer_sequence<int, Lane...>) {
+#if defined(__clang__)
+  return __builtin_shufflevector(a, b, (First + Lane / 2 + Lane % 2 * lanes<float>)...);
+#else
+  return __builtin_shuffle(a, b, Bits32{(First + Lane / 2 + Lane % 2 * lanes<float>)...});
+#endif
+}
+
+[[gnu::always_inline]] inline void transpose(Floats (&square)[lanes<float>]) {
+  constexpr int count = lanes<float>, half = count / 2;
+  constexpr std::make_integer_sequence<int, count> each;
+#pragma GCC unroll 4
+  for (int round = 0; round < __builtin_ctz(count); ++round) {
+    Floats zipped[count];
+#pragma GCC unroll 8
+    for (int i = 0; i < half; ++i) {
+      zipped[2 * i] = zip<0>(square[i], square[i + half], each);
+      zipped[2 * i + 1] = zip<half>(square[i], square[i + half], each);
+    }
+#pragma GCC unroll 16
+    for (int i = 0; i < count; ++i) square[i] = zipped[i];
+  }
+}
+
+// Between a square of a table, whose rows lie `stride` apart, and a vector for each of its columns.
+inline void load_columns(const float* corner, std::size_t stride, Floats* columns) {
+  Floats square[lanes<float>];
+  for (Floats& row : square) row = load(corner), corner += stride;
+  transpose(square);
+  for (const Floats& column : square) *columns++ = column;
+}
+inline void store_columns(const Floats* columns, float* corner, std::size_t stride) {
+  Floats square[lanes<float>];
+  for (Floats& column : square) column = *columns++;
+  transpose(square);
+  for (const Floats& row : square) store(corner, row), corner += stride;
+}
+
 // Both give `b` when either is NaN.
 template <typename V>
 inline V min(V a, V b) {
@@ -57,6 +112,7 @@ inline V max(V a, V b) {
 }
 
 inline Doubles abs(Doubles x) { return bit_cast<Doubles>(bit_cast<Bits64>(x) << 1 >> 1); }
+inline Floats abs(Floats x) { return bit_cast<Floats>(bit_cast<Bits32>(x) & 0x7fffffff); }
 
 template <typename V>
 inline auto sum(V x) {

@@ -20,14 +20,6 @@ inline Lanes load(const float* values) {
   return loaded;
 }
 
-using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
-
-inline Pair load(const double* values) {
-  Pair loaded;
-  std::memcpy(&loaded, values, sizeof loaded);
-  return loaded;
-}
-
 inline float magnitude(float value) { return std::abs(value); }
 inline Lanes magnitude(Lanes values) {
   using Bits [[gnu::vector_size(sizeof(Lanes))]] = std::int32_t;

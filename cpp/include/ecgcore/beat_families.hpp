@@ -189,6 +189,7 @@ class Families {
     blend(mean.qrs, shape.qrs, weight);
     blend(mean.t, shape.t, weight);
     blend(mean.slope, shape.slope, weight);
+    mean.take_products();
     mean.size += weight * (shape.size - mean.size);
     mean.width_ms += weight * (shape.width_ms - mean.width_ms);
     mean.spike += weight * (shape.spike - mean.spike);

@@ -285,7 +285,7 @@ class BasicBeatFeatureStream {
                               log_mismatch(unlike) - normal.scatter.shrunk(typical_log_mismatch));
     set<named("width_ratio")>(out, log_ratio(shape.width_ms, usual.width_ms, 1.0f));
     set<named("size_ratio")>(out, std::log(gain));
-    set<named("bluntness")>(out, -std::log(norm(shape.slope) + 1e-3f));
+    set<named("bluntness")>(out, -std::log(std::sqrt(shape.steepness) + 1e-3f));
     set<named("t_novelty")>(
         out, log_distance(distance(shape.t, usual.t)) - normal.t_scatter.shrunk(-2.3f));
     set<named("t_size_ratio")>(
@@ -338,7 +338,7 @@ class BasicBeatFeatureStream {
     const Family& normal = families_.normal();
     const Shape* next = shape_of(index + 1);
     const float gain = std::clamp(shape.size / normal.mean.size, 0.2f, 5.0f);
-    set<named("bend_match")>(out, bend_match(shape, normal.mean, family.id == normal.id ? 0 : 4));
+    set<named("bend_match")>(out, bend_match(shape, normal.mean, family.id == normal.id));
     set<named("discordance")>(out, discordance(shape));
     set<named("twin_difference")>(out, log_mismatch(twin_mismatch(index, family)));
     set<named("next_difference")>(out, next ? log_mismatch(mismatch(*next, normal.mean))

@@ -15,16 +15,9 @@ namespace ecgcore::beat {
 template <std::size_t N>
 using Wave = std::array<float, N>;
 
-// Four running sums, in a fixed order, which compilers can vectorise without reordering.
 template <std::size_t N>
 float dot(const Wave<N>& a, const Wave<N>& b) {
-  static_assert(N % 4 == 0);
-  float sums[4] = {};
-  for (std::size_t i = 0; i < N; i += 4) {
-    ECGCORE_UNROLL_LANES
-    for (std::size_t lane = 0; lane < 4; ++lane) sums[lane] += a[i + lane] * b[i + lane];
-  }
-  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  return dot_in_lanes<N>(a.data(), b.data());
 }
 
 inline float ratio(float top, float bottom) { return bottom > 0.0f ? top / bottom : 0.0f; }
@@ -83,38 +76,42 @@ struct Shape {
   float unrest = 0.0f;  // how far the line travels in the 300 ms before the complex, over its size
   float step = 0.0f;    // the change of level from before the P wave to after the T, over its size
   bool cut_short = false;  // by a gap, or by an end of the signal
+  float power = 0.0f, steepness = 0.0f, overlap = 0.0f;
+
+  // Every comparison needs these, so they are found once after `qrs` or `slope` changes.
+  void take_products() {
+    power = dot(qrs, qrs), steepness = dot(slope, slope), overlap = dot(qrs, slope);
+  }
 };
 
 // The share of one QRS complex that the other cannot account for at any gain: 0 to 2.
 inline float mismatch(const Shape& beat, const Shape& usual) {
   constexpr float max_shift_ticks = 1.0f;
   // To first order a small misalignment adds a multiple of the slope, which is forgiven.
-  const float steepness = dot(usual.slope, usual.slope);
-  const float along = dot(beat.qrs, usual.slope), overlap = dot(usual.qrs, usual.slope);
+  const float along = dot(beat.qrs, usual.slope);
   const float shift =
-      std::clamp(ratio(along - overlap, steepness), -max_shift_ticks, max_shift_ticks);
-  const float shifted = dot(usual.qrs, usual.qrs) + shift * (2.0f * overlap + shift * steepness);
-  const float scale = std::sqrt(std::max(0.0f, shifted) * dot(beat.qrs, beat.qrs));
+      std::clamp(ratio(along - usual.overlap, usual.steepness), -max_shift_ticks, max_shift_ticks);
+  const float shifted = usual.power + shift * (2.0f * usual.overlap + shift * usual.steepness);
+  const float scale = std::sqrt(std::max(0.0f, shifted) * beat.power);
   return std::max(0.0f, 1.0f - ratio(dot(beat.qrs, usual.qrs) + shift * along, scale));
 }
 
 // The correlation of two complexes' bends, at their best alignment. A swing of the baseline hardly
 // bends, so a normal complex that rides on one still matches.
-inline float bend_match(const Shape& beat, const Shape& usual, int reach_ticks) {
-  const auto bends = [](const Qrs& slope, int shift) {
-    Qrs found{};
-    for (int i = std::max(2, 2 - shift); i < std::min(qrs_ticks - 2, qrs_ticks - 2 - shift); ++i) {
-      const auto at = static_cast<std::size_t>(i + shift);
-      found[static_cast<std::size_t>(i)] = slope[at + 1] - slope[at - 1];
-    }
-    return found;
-  };
-  const Qrs usual_bends = bends(usual.slope, 0);
-  float best = 0.0f;
-  for (int shift = -reach_ticks; shift <= reach_ticks; ++shift) {
-    best = std::max(best, dot(bends(beat.slope, shift), usual_bends));
+inline float bend_match(const Shape& beat, const Shape& usual, bool aligned) {
+  constexpr int reach_ticks = 4;
+  float bends[qrs_ticks + 2 * reach_ticks] = {};
+  float* const own = bends + reach_ticks;
+  Qrs usual_bends{};
+  for (std::size_t i = 2; i < qrs_ticks - 2; ++i) {
+    own[i] = beat.slope[i + 1] - beat.slope[i - 1];
+    usual_bends[i] = usual.slope[i + 1] - usual.slope[i - 1];
   }
-  return ratio(best, norm(bends(beat.slope, 0)) * norm(usual_bends));
+  float best = 0.0f;
+  for (int shift = aligned ? 0 : -reach_ticks; shift <= (aligned ? 0 : reach_ticks); ++shift) {
+    best = std::max(best, dot_in_lanes<qrs_ticks>(own + shift, usual_bends.data()));
+  }
+  return ratio(best, std::sqrt(dot_in_lanes<qrs_ticks>(own, own)) * norm(usual_bends));
 }
 
 // Positive if the T wave points away from the complex, as it does after a ventricular beat.
@@ -144,9 +141,9 @@ class Excerpt {
     constexpr int core_ticks = 3;
     if (!history_.holds(mark_ - core_ticks) && !history_.holds(mark_ + core_ticks)) return false;
     if (history_.has_gap(mark_ - core_ticks, mark_ + core_ticks)) return false;
-    sample(shape.qrs, -13.5f, 1);
-    sample(shape.p, -32.5f, 2);
-    sample(shape.t, 11.0f, 3);
+    sample<1>(shape.qrs, -13.5f);
+    sample<2>(shape.p, -32.5f);
+    sample<3>(shape.t, 11.0f);
     remove_mean(shape.qrs);
     remove_trend(shape.p);
     remove_mean(shape.t);
@@ -160,6 +157,7 @@ class Excerpt {
     for (std::size_t i = 1; i + 1 < qrs_ticks; ++i) {
       shape.slope[i] = 0.5f * (shape.qrs[i + 1] - shape.qrs[i - 1]);
     }
+    shape.take_products();
     shape.width_ms = width_ms(shape.slope);
     shape.spike = spike();
     shape.noise = gain * std::min(roughness(-34, -12), roughness(14, 36));
@@ -187,12 +185,18 @@ class Excerpt {
       const float slope = values_[first + i + 1] - values_[first + i - 1];
       energy[i] = slope * slope;
     }
-    int steepest = count / 2;
-    float most = 0.0f;
+    float sums[2 * search_ticks + 1];
+    ECGCORE_KEEP_LOOP
     for (int i = reach_ticks; i < count - reach_ticks; ++i) {
       float sum = energy[i];
       for (int k = 1; k <= 3; ++k) sum += energy[i - k] + energy[i + k];
-      if (sum > most) most = sum, steepest = i;
+      sums[i - reach_ticks] = sum;
+    }
+    int steepest = count / 2;
+    float most = 0.0f;
+    for (int i = 0; i <= 2 * search_ticks; ++i) {
+      steepest += (sums[i] > most) * (i + reach_ticks - steepest);
+      most = std::max(most, sums[i]);
     }
     auto middle = static_cast<float>(steepest);
     for (int round = 0; round < 3; ++round) {
@@ -210,18 +214,22 @@ class Excerpt {
     return middle + first;
   }
 
-  // Each point is the mean of `stride` ticks, starting `from` ticks after the middle.
-  template <std::size_t N>
-  void sample(Wave<N>& wave, float from, int stride) const {
-    int tick = static_cast<int>(middle_ + from);
+  // Each point is the mean of `Stride` ticks, starting `from` ticks after the middle.
+  template <std::size_t Stride, std::size_t N>
+  void sample(Wave<N>& wave, float from) const {
+    const int tick = static_cast<int>(middle_ + from);
     const float fraction = middle_ + from - static_cast<float>(tick);
-    for (float& value : wave) {
+    constexpr int count = N * Stride;
+    const int inside = std::min(count, length - 1 - tick);
+    float between[count];
+    for (int i = 0; i < inside; ++i) {
+      between[i] = values_[tick + i] + fraction * (values_[tick + i + 1] - values_[tick + i]);
+    }
+    for (int i = inside; i < count; ++i) between[i] = between[inside - 1];
+    for (std::size_t i = 0; i < N; ++i) {
       float sum = 0.0f;
-      for (int k = 0; k < stride; ++k, ++tick) {
-        const int i = std::min(tick, length - 2);
-        sum += values_[i] + fraction * (values_[i + 1] - values_[i]);
-      }
-      value = sum / static_cast<float>(stride);
+      for (std::size_t k = 0; k < Stride; ++k) sum += between[i * Stride + k];
+      wave[i] = sum / Stride;
     }
   }
 

@@ -6,7 +6,6 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <utility>
 
 namespace ecgcore::beat {
 
@@ -22,21 +21,27 @@ class History {
 
   void push(float sample) { intake_.push(sample, stored_); }
 
-  // The same for `sample(0)` to `sample(count - 1)`. A local copy of the state stays in registers.
+  // The same for `sample(0)` to `sample(count - 1)`, and quicker.
   template <typename Sample>
   void push(std::int64_t count, Sample sample) {
-    Intake intake = intake_;
-    for (std::int64_t i = 0; i < count; ++i) {
-      for (; intake.is_plain() && i < count - 1; ++i) {
-        const float value = sample(i);
-        if (!(std::fabs(value) <= largest_sample)) break;
-        ++intake.samples_;
-        intake.push_block(value - intake.offset_, stored_);
-        intake.held_ = intake.last_block_;
+    constexpr int most = 128;
+    for (std::int64_t first = 0; first < count; first += most) {
+      const auto size = static_cast<int>(std::min<std::int64_t>(most, count - first));
+      float values[most];
+      int gaps = 0;
+      for (int i = 0; i < size; ++i) {
+        const float value = sample(first + i);
+        gaps += !(std::fabs(value) <= largest_sample);
+        values[i] = value - intake_.offset_;
       }
-      intake.push(sample(i), stored_);
+      if (gaps == 0 && intake_.is_plain()) {
+        intake_.samples_ += size;
+        intake_.held_ = values[size - 1];
+        intake_.push_blocks(values, size, stored_);
+      } else {
+        for (int i = 0; i < size; ++i) push(sample(first + i));
+      }
     }
-    intake_ = intake;
   }
 
   // For a signal that was rid of its spikes: says that one this high was taken out here.
@@ -52,9 +57,10 @@ class History {
   // Copies `count` ticks from `first` on; beyond what is held, the nearest value repeats.
   void copy(std::int64_t first, int count, float* out) const {
     if (holds(first) && holds(first + count - 1)) {
-      const auto start = static_cast<std::size_t>(first);
-      for (int i = 0; i < count; ++i)
-        out[i] = stored_.values[(start + static_cast<std::size_t>(i)) % capacity_ticks];
+      const auto start = static_cast<int>(first % capacity_ticks);
+      const int unwrapped = std::min(count, capacity_ticks - start);
+      for (int i = 0; i < unwrapped; ++i) out[i] = stored_.values[start + i];
+      for (int i = unwrapped; i < count; ++i) out[i] = stored_.values[i - unwrapped];
       return;
     }
     for (int i = 0; i < count; ++i) {
@@ -69,15 +75,20 @@ class History {
     std::array<float, 4> sharpest{};
     each_slot(first, last, [&](float bend) {
       bend *= intake_.curvature_scale_;
-      if (!(bend > sharpest.back())) return;
+#ifdef __OPTIMIZE_SIZE__
+      if (!(bend > sharpest.back())) return;  // a desktop processor would mispredict this
+#endif
       for (float& held : sharpest) {
-        if (bend > held) std::swap(bend, held);
+        const float sharper = std::max(held, bend);
+        bend = std::min(bend, held);
+        held = sharper;
       }
     });
     return sharpest;
   }
 
   bool has_gap(std::int64_t first, std::int64_t last) const {
+    if (intake_.ticks_ - intake_.last_gap_tick_ > capacity_ticks + slot_ticks) return false;
     bool found = false;
     each_slot(first, last, [&](float bend) { found = found || bend < 0.0f; });
     return found;
@@ -110,6 +121,18 @@ class History {
     float bends[slots] = {};  // negative marks a gap
   };
 
+  // Smooths the ticks and removes their baseline.
+  struct Smoother {
+    float level = 0.0f, last = 0.0f, second_last = 0.0f, third_last = 0.0f;
+
+    float level_after(float value) {
+      const float smooth_step = 0.25f * (value + last - second_last - third_last);
+      third_last = second_last, second_last = last, last = value;
+      level = (1.0f - baseline_gain) * level + smooth_step;
+      return level = std::fabs(level) < negligible ? 0.0f : level;
+    }
+  };
+
   // Turns samples into what is stored.
   struct Intake {
     explicit Intake(float fs)
@@ -140,11 +163,12 @@ class History {
       } else if (missing_samples_ <= long_gap_samples_) {
         ++missing_samples_;
       } else {
-        slot_in_gap_ = true;
+        last_gap_tick_ = ticks_;
       }
       block_sum_ += held_;
       if (++block_filled_ < block_samples_) return;
-      push_block(block_sum_ * per_block_sample_, stored);
+      const float block = block_sum_ * per_block_sample_;
+      push_blocks(&block, 1, stored);
       block_sum_ = 0.0f;
       block_filled_ = 0;
     }
@@ -154,40 +178,42 @@ class History {
     }
 
     // A tick is the mean, over its span, of the straight lines that join the blocks.
-    void push_block(float value, Stored& stored) {
-      const float step = value - last_block_;
-      slot_bend_ = std::max(slot_bend_, std::fabs(step - last_step_));
-      float from = last_block_;
-      std::int32_t left = block_units_;
-      while (tick_filled_ + left >= tick_units_) {
-        const std::int32_t used = tick_units_ - tick_filled_;
-        left -= used;
-        const float to = value - step * static_cast<float>(left) / static_cast<float>(block_units_);
-        push_tick((tick_area_ + (from + to) * static_cast<float>(used)) * 0.5f * per_tick_unit_,
-                  stored);
-        from = to;
-        tick_area_ = 0.0f;
-        tick_filled_ = 0;
+    void push_blocks(const float* values, int count, Stored& stored) {
+      // Local copies stay in registers, which the members could not: `stored` might alias them.
+      float last = last_block_, last_step = last_step_, area = tick_area_, bend = slot_bend_;
+      std::int32_t missing = tick_units_ - tick_filled_;
+      Smoother smoother = smoother_;
+      std::int64_t ticks = ticks_;
+      const std::int32_t block_units = block_units_, tick_units = tick_units_;
+      const float block_length = static_cast<float>(block_units), per_tick_unit = per_tick_unit_;
+      for (const float* end = values + count; values != end; last = *values++) {
+        const float value = *values, step = value - last;
+        bend = std::max(bend, std::fabs(step - last_step));
+        last_step = step;
+        float from = last, left = block_length;
+        for (std::int32_t used = (missing -= block_units) + block_units; missing <= 0;
+             missing += used = tick_units) {
+          left = static_cast<float>(-missing);
+          const float to = value - step * left / block_length;
+          const float mean = (area + (from + to) * static_cast<float>(used)) * 0.5f * per_tick_unit;
+          store_tick(ticks++, smoother.level_after(mean), bend, stored);
+          from = to;
+          area = 0.0f;
+        }
+        area += (from + value) * left;
       }
-      tick_area_ += (from + value) * static_cast<float>(left);
-      tick_filled_ += left;
-      last_block_ = value;
-      last_step_ = step;
+      last_block_ = last, last_step_ = last_step, tick_area_ = area, slot_bend_ = bend;
+      tick_filled_ = tick_units - missing;
+      smoother_ = smoother;
+      ticks_ = ticks;
     }
 
-    void push_tick(float value, Stored& stored) {
-      const float smooth_step = 0.25f * (value + recent_[0] - recent_[1] - recent_[2]);
-      recent_[2] = recent_[1];
-      recent_[1] = recent_[0];
-      recent_[0] = value;
-      level_ = (1.0f - baseline_gain) * level_ + smooth_step;
-      if (std::fabs(level_) < negligible) level_ = 0.0f;
-      const auto index = static_cast<std::size_t>(ticks_++) % capacity_ticks;
-      stored.values[index] = level_;
+    void store_tick(std::int64_t tick, float level, float& bend, Stored& stored) {
+      const auto index = static_cast<std::size_t>(tick) % capacity_ticks;
+      stored.values[index] = level;
       if (index % slot_ticks != slot_ticks - 1) return;
-      stored.bends[index / slot_ticks] = slot_in_gap_ ? -1.0f : slot_bend_;
-      slot_bend_ = 0.0f;
-      slot_in_gap_ = false;
+      stored.bends[index / slot_ticks] = tick - last_gap_tick_ < slot_ticks ? -1.0f : bend;
+      bend = 0.0f;
     }
 
     int block_samples_;
@@ -200,11 +226,11 @@ class History {
 
     std::int64_t samples_ = 0;
     std::int64_t ticks_ = 0;
+    std::int64_t last_gap_tick_ = -2 * capacity_ticks;
     int missing_samples_ = 0;
     int block_filled_ = 0;
     std::int32_t tick_filled_ = 0;
     bool started_ = false;
-    bool slot_in_gap_ = false;
     float offset_ = 0.0f;
     float held_ = 0.0f;
     float block_sum_ = 0.0f;
@@ -212,8 +238,7 @@ class History {
     float last_step_ = 0.0f;
     float tick_area_ = 0.0f;
     float slot_bend_ = 0.0f;
-    float level_ = 0.0f;
-    float recent_[3] = {};
+    Smoother smoother_;
   };
 
   Intake intake_;

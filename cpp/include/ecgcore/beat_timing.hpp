@@ -6,6 +6,9 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
+
+#include "filters.hpp"
 
 namespace ecgcore::beat {
 
@@ -44,19 +47,31 @@ class Ranked {
   // Counting each one's smaller neighbours vectorises, and has no branch that a processor could
   // mispredict. The values are never negative, and all are added before a rank is asked for.
   float at_rank(int rank) {
-    for (; counted_ < count_; ++counted_) {
-      const float value = values_[counted_];
-      for (int i = 0; i < Capacity; ++i) smaller_[i] += value < values_[i];
-    }
-    float found = 0.0f;
-    for (int i = 0; i < count_; ++i) {
-      found = std::max(found, values_[i] * static_cast<float>(smaller_[i] <= rank));
-    }
-    return found;
+    if (!counted_) count_smaller();
+    // Their bits are in the same order as they, and the greatest of integers vectorises.
+    std::int32_t bits[Capacity], found = 0;
+    std::memcpy(bits, values_, sizeof bits);
+    ECGCORE_KEEP_LOOP
+    for (int i = 0; i < Capacity; ++i) found = std::max(found, bits[i] & -(smaller_[i] <= rank));
+    float value;
+    std::memcpy(&value, &found, sizeof value);
+    return value;
   }
 
-  int smaller_[Capacity] = {};
-  int counted_ = 0;
+  void count_smaller() {
+    ECGCORE_KEEP_LOOP
+    for (int i = 0; i < Capacity; ++i) {
+      // The places that are still empty hold 0, and are not to be counted.
+      int smaller = values_[i] > 0.0f ? count_ - Capacity : 0;
+      ECGCORE_UNROLL_ALL
+      for (int k = 0; k < Capacity; ++k) smaller += values_[k] < values_[i];
+      smaller_[i] = smaller;
+    }
+    counted_ = true;
+  }
+
+  int smaller_[Capacity];
+  bool counted_ = false;
 #endif
   float values_[Capacity] = {};
   int count_ = 0;
@@ -84,7 +99,7 @@ class Intervals {
     const Beat last = count_ > 0 ? at(count_ - 1) : Beat{};
     Beat beat;
     beat.rr_s = rr_s;
-    Ranked<12> pairs;
+    Ranked<16> pairs;
     for (const float pair_s : pair_means_s_) {
       if (pair_s > 0.0f) pairs.add(pair_s);
     }

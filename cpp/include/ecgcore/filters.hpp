@@ -5,13 +5,16 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <type_traits>
 
 // GCC unrolls a short loop before it tries to vectorise it, and then no longer can.
 #if defined(__GNUC__) && !defined(__clang__)
 #define ECGCORE_KEEP_LOOP _Pragma("GCC unroll 1")
+#define ECGCORE_UNROLL_ALL _Pragma("GCC unroll 64")
 #else
+#define ECGCORE_UNROLL_ALL
 #define ECGCORE_KEEP_LOOP
 #endif
 
@@ -23,6 +26,29 @@
 #endif
 
 namespace ecgcore {
+
+// Four running sums in a fixed order: it vectorises, and every machine gets the same result.
+template <std::size_t Count>
+float dot_in_lanes(const float* a, const float* b) {
+  static_assert(Count % 4 == 0);
+#if defined(__GNUC__) && (defined(__SSE2__) || defined(__ARM_NEON))
+  // Left to itself, GCC widens the products and then adds them up one by one.
+  using Lanes [[gnu::vector_size(4 * sizeof(float))]] = float;
+  Lanes sums{}, left, right;
+  for (std::size_t i = 0; i < Count; i += 4) {
+    std::memcpy(&left, a + i, sizeof left);
+    std::memcpy(&right, b + i, sizeof right);
+    sums += left * right;
+  }
+#else
+  float sums[4] = {};
+  for (std::size_t i = 0; i < Count; i += 4) {
+    ECGCORE_UNROLL_LANES
+    for (std::size_t lane = 0; lane < 4; ++lane) sums[lane] += a[i + lane] * b[i + lane];
+  }
+#endif
+  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+}
 
 // The last `Size` values of a stream, addressed by their position in it. Any `Span` consecutive
 // values are contiguous in memory. Positions before the start read as zero.

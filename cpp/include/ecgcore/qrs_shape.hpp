@@ -14,15 +14,7 @@ inline constexpr float same_shape = 0.93f, similar_shape = 0.85f;
 struct Shape {
   float values[shape_size] = {};
 
-  // Four running sums in a fixed order: it vectorises, and every machine gets the same result.
-  float dot(const Shape& other) const {
-    float sums[4] = {};
-    for (int i = 0; i < shape_size; i += 4) {
-      ECGCORE_UNROLL_LANES
-      for (int j = 0; j < 4; ++j) sums[j] += values[i + j] * other.values[i + j];
-    }
-    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
-  }
+  float dot(const Shape& other) const { return dot_in_lanes<shape_size>(values, other.values); }
 
   // Scales to unit length, so that `dot` is a correlation, and returns the former length.
   float normalise() {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "blocks/block.hpp"
+#include "dispatch.hpp"
 #include "ecgcore/beat_features.hpp"
 
 namespace ecgcore::blocks {
@@ -37,6 +38,7 @@ class BeatMeter {
       const std::int64_t end =
           std::min({stop, pushed_ + step_, beat != beats.end() ? *beat + 1 : stop,
                     spike != spikes.end() ? spike->sample + 1 : stop});
+      block.prefetch(pushed_ + 4 * step_, end - pushed_);
       stream_.push(end - pushed_, [from = block.from(pushed_), offset = offset_](std::int64_t i) {
         return static_cast<float>(from[i] - offset);
       });

@@ -39,6 +39,8 @@ class PeakFinder {
     std::vector<std::int64_t>& peaks;
 
     void operator()(QrsBeat beat) const {
+      block.prefetch(beat.sample + static_cast<std::int64_t>(8 * fs),
+                     static_cast<std::int64_t>(fs));
       const std::int64_t peak =
           snap_to_peak(beat, fs, block.first, block.end, [&](std::int64_t i) { return block[i]; });
       if (peak >= block.first && std::isfinite(block[peak])) peaks.push_back(peak);

@@ -52,11 +52,13 @@ double Outliner::operator()(const blocks::Block& block, std::int64_t beat,
     bins[bin] = inside ? std::accumulate(block.from(start), block.from(stop), 0.0) * shares_[bin]
                        : std::nan("");
   }
-  const auto known =
-      std::find_if(bins.begin(), bins.end(), [](double x) { return std::isfinite(x); });
-  if (known == bins.end()) return 0;
-  double last = *known;
-  for (double& value : bins) last = value = std::isfinite(value) ? value : last;
+  if (!blocks::all_finite(bins.data(), outline_bins)) {
+    const auto known =
+        std::find_if(bins.begin(), bins.end(), [](double x) { return std::isfinite(x); });
+    if (known == bins.end()) return 0;
+    double last = *known;
+    for (double& value : bins) last = value = std::isfinite(value) ? value : last;
+  }
 
   const double level = centre(bins), slope = dot(bins, trend_);
   double furthest = 0;

@@ -20,6 +20,10 @@ class Outliner {
   // of one step in the signal's unit: 0 if it is flat. Missing bins repeat their neighbour.
   double operator()(const blocks::Block& block, std::int64_t beat, std::int8_t* outline) const;
 
+  void prefetch(const blocks::Block& block, std::int64_t beat) const {
+    block.prefetch(beat + starts_.front(), stops_.back() - starts_.front());
+  }
+
  private:
   std::array<std::int64_t, outline_bins> starts_, stops_;
   std::array<double, outline_bins> shares_, trend_;

@@ -5,6 +5,9 @@
 #include <limits>
 #include <optional>
 
+#include "blocks/block.hpp"
+#include "dispatch.hpp"
+
 namespace ecgcore::quality {
 namespace {
 
@@ -14,15 +17,29 @@ using Index = std::int64_t;
 constexpr double longest_held_s = 1.5;
 // Holds a QRS complex, which is the measure of what is large.
 constexpr double surroundings_s = 1.0;
+constexpr Index piece = 512;
 
 class Finder {
  public:
   Finder(const double* signal, Index length, double fs)
-      : x_(signal), length_(length), fs_(fs), stride_(samples(0.004, 1)) {}
+      : x_(signal),
+        length_(length),
+        fs_(fs),
+        stride_(samples(0.004, 1)),
+        probe_step_(shortest_held() / 3),
+        changes_(static_cast<std::size_t>(piece + 8 * stride_)) {}
 
   Faults run() {
-    find_jumps();
-    find_held_values();
+    // Piece by piece, so that each is fetched from memory once.
+    for (Index first = 0; first < length_; first += piece) {
+      const Index end = std::min(first + piece, length_);
+      blocks::prefetch(x_, length_, first + 4 * piece, piece);
+      found_.has_gaps |= !blocks::all_finite(x_ + first, end - first);
+      find_jumps(std::max(first, 4 * stride_), std::min(end, length_ - 5 * stride_));
+      find_held_values(end);
+    }
+    if (step_) close_pulse({length_, length_, 0});
+    found_.dropouts.insert(found_.dropouts.end(), long_dropouts_.begin(), long_dropouts_.end());
     std::sort(found_.dropouts.begin(), found_.dropouts.end());
     return std::move(found_);
   }
@@ -58,30 +75,27 @@ class Finder {
 
   // Spikes, steps and short dropouts all start with a change that outweighs six of those around it
   // together, which few samples of an ECG do.
-  void find_jumps() {
-    constexpr Index piece = 1024;
-    const Index k = stride_, reach = 4 * k;
-    std::vector<float> changes(static_cast<std::size_t>(piece + 2 * reach));
+  void find_jumps(Index first, Index end) {
+    const Index k = stride_, reach = 4 * k, count = end - first;
+    if (count <= 0) return;
     float excess[piece];
-    for (Index first = reach; first + reach + k < length_; first += piece) {
-      const Index count = std::min(piece, length_ - reach - k - first);
-      const double* from = x_ + first - reach;
-      float* all = changes.data();
+    const int jumps = at_widest([=, &excess, from = x_ + first - reach, all = changes_.data()] {
       for (Index i = 0; i < count + 2 * reach; ++i) {
         all[i] = std::fabs(static_cast<float>(from[i + k] - from[i]));
       }
       const float* d = all + reach;
+      int found = 0;
+      ECGCORE_INDEPENDENT_LANES
       for (Index i = 0; i < count; ++i) {
         excess[i] = d[i] - ((d[i - 2 * k] + d[i + 2 * k]) + (d[i - 3 * k] + d[i + 3 * k]) +
                             (d[i - 4 * k] + d[i + 4 * k]));
+        found += excess[i] > 0;
       }
-      int jumps = 0;
-      for (Index i = 0; i < count; ++i) jumps += excess[i] > 0;
-      for (Index i = 0; jumps > 0 && i < count; ++i) {
-        if (excess[i] > 0) examine_jump(steepest_from(first + i));
-      }
+      return found;
+    });
+    for (Index i = 0, left = jumps; left > 0; ++i) {
+      if (excess[i] > 0) examine_jump(steepest_from(first + i)), --left;
     }
-    if (step_) close_pulse({length_, length_, 0});
   }
 
   Index steepest_from(Index first) const {
@@ -184,19 +198,22 @@ class Finder {
   Index shortest_held() const { return samples(0.04, 4); }
 
   // Every long enough run of one value holds three of these probes.
-  void find_held_values() {
-    const Index step = shortest_held() / 3, longest = samples(longest_held_s, 1);
-    for (Index probe = 0; probe + 2 * step < length_; probe += step) {
+  void find_held_values(Index until) {
+    const Index step = probe_step_, stop = std::min(until, length_ - 2 * step);
+    Index probe = probe_;
+    for (; probe < stop; probe += step) {
       const double value = x_[probe];
       if (!((value == x_[probe + step]) & (value == x_[probe + 2 * step]))) continue;
       Index first = probe, end = probe + 1;
       while (first > 0 && x_[first - 1] == value) --first;
       while (end < length_ && x_[end] == value) ++end;
-      if (end - first >= shortest_held() && end - first < longest && std::isfinite(value)) {
+      if (end - first >= shortest_held() && end - first < samples(longest_held_s, 1) &&
+          std::isfinite(value)) {
         examine_held({first, end});
       }
-      probe += (end - 1 - probe) / step * step;
+      while (probe + step < end) probe += step;
     }
+    probe_ = probe;
   }
 
   void examine_held(Stretch held) {
@@ -213,7 +230,7 @@ class Finder {
                          jump > 0.1 * surroundings(held).size();
       if (sheer || (end - first >= samples(certain_s, 12) && repeat_share(held) < most_repeats &&
                     is_rough_beside(held))) {
-        found_.dropouts.push_back(held);
+        long_dropouts_.push_back(held);
         return;
       }
     }
@@ -254,7 +271,9 @@ class Finder {
   const double* x_;
   Index length_;
   double fs_;
-  Index stride_;
+  Index stride_, probe_step_, probe_ = 0;
+  std::vector<float> changes_;
+  std::vector<Stretch> long_dropouts_;
   std::optional<Step> step_;  // the latest
   Faults found_;
 };

@@ -14,6 +14,7 @@ struct Faults {
   std::vector<Stretch> dropouts;  // lost samples, written as zeros
   std::vector<Stretch> pulses;    // level between two sheer steps, as calibration pulses are
   std::vector<Stretch> clipped;   // held at the end of the amplifier's range
+  bool has_gaps = false;
 };
 
 // A fault is told from at most this much signal on either side of it.

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "ranks.hpp"
 #include "sums.hpp"
 
 namespace ecgcore::quality {
@@ -17,9 +18,8 @@ constexpr float settled_s = 10;
 constexpr float largest_ratio = 20;
 
 float quantile(std::vector<float>& values, double share) {
-  const auto nth = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
-  std::nth_element(values.begin(), nth, values.end());
-  return *nth;
+  sort_few(values);
+  return values.data()[std::lround(share * static_cast<double>(values.size() - 1))];
 }
 
 float ratio(float top, float bottom) {
@@ -61,28 +61,37 @@ void LeadScan::add(std::int64_t sample) {
   const double position = slope_position(found.time_s);
   const auto first = static_cast<std::int64_t>(position) - qrs::shape_size / 2;
   const auto fraction = static_cast<float>(position - std::floor(position));
-  float level = 0, low = 0, high = 0, before = slope_.at_or_zero(first);
+  float slope[qrs::shape_size + 1];
+  slope_.copy(first, slope);
   for (int i = 0; i < qrs::shape_size; ++i) {
-    const float after = slope_.at_or_zero(first + i + 1);
-    level += found.shape.values[i] = before + fraction * (after - before);
-    low = std::min(low, level), high = std::max(high, level), before = after;
+    found.shape.values[i] = slope[i] + fraction * (slope[i + 1] - slope[i]);
+  }
+  float level = 0, low = 0, high = 0;
+  for (const float rise : found.shape.values) {
+    level += rise, low = std::min(low, level), high = std::max(high, level);
   }
   found.span = high - low;
   found.size = found.shape.normalise();
   found.height = height_at(found.time_s);
+  std::array<float, 3> likeness{};
   for (auto other = candidates_.rbegin();
        other != candidates_.rend() && found.time_s - other->time_s < reach_s; ++other) {
     const float sizes = ratio(found.size, other->size);
     const float alike = found.shape.dot(other->shape) * 2 * sizes / (1 + sizes * sizes);
-    rank(found.likeness, alike);
+    rank(likeness, alike);
     rank(other->likeness, alike);
   }
+  found.likeness = likeness;
   candidates_.push_back(found);
 }
 
 LeadScan::Iterator LeadScan::first_from(double time_s) const {
-  return std::partition_point(candidates_.begin(), candidates_.end(),
-                              [=](const Candidate& each) { return each.time_s < time_s; });
+  // Nearly every search ends a few candidates from where the last did.
+  std::size_t at = std::min(last_found_, candidates_.size());
+  while (at > 0 && candidates_[at - 1].time_s >= time_s) --at;
+  while (at < candidates_.size() && candidates_[at].time_s < time_s) ++at;
+  last_found_ = at;
+  return candidates_.begin() + static_cast<std::ptrdiff_t>(at);
 }
 
 const Usual& LeadScan::usual_at(double time_s) const {

@@ -19,6 +19,14 @@ class Recent {
   T at_or_zero(std::int64_t position) const {
     return position >= first_ && position < end() ? *from(position) : T{};
   }
+  template <int Count>
+  void copy(std::int64_t position, T (&out)[Count]) const {
+    if (position >= first_ && position + Count <= end()) {
+      std::copy_n(from(position), Count, out);
+    } else {
+      for (int i = 0; i < Count; ++i) out[i] = at_or_zero(position + i);
+    }
+  }
   void append(const T* values, int count) { values_.insert(values_.end(), values, values + count); }
   void forget_before(std::int64_t position) {
     position = clamp(position);
@@ -97,6 +105,7 @@ class LeadScan {
   double fs_, slope_rate_hz_;
   Recent<float> slope_, envelope_;
   std::vector<Candidate> candidates_;
+  mutable std::size_t last_found_ = 0;
   Recent<Usual> usual_;  // by second
   Usual latest_usual_;
   float since_contact_s_ = 0;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dispatch.hpp"
 #include "rhythm/strips.hpp"
 #include "sums.hpp"
 
@@ -122,7 +123,31 @@ AtrialMeter::Cycle AtrialMeter::cycle_of(const std::vector<float>& values,
           static_cast<double>((*high - *low) / 2)};
 }
 
+// Counts, for each lag, the pairs of free values that lie so far apart.
+void AtrialMeter::count_pairs() {
+  static_assert(last_lag < 64);
+  std::vector<std::uint64_t> words(halved_free_.size() / 64 + 2);
+  for (std::size_t word = 0; 64 * word < halved_free_.size(); ++word) {
+    const float* free = &halved_free_[64 * word];
+    const std::size_t count = std::min<std::size_t>(64, halved_free_.size() - 64 * word);
+    std::uint64_t bits = 0;
+    for (std::size_t i = 0; i < count; ++i) bits |= std::uint64_t{free[i] > 0} << i;
+    words[word] = bits;
+  }
+  for (std::size_t lag = 0; lag <= last_lag; ++lag) {
+    int pairs = 10;  // keeps a mean over few of them small
+    for (std::size_t i = 0; i + 1 < words.size(); ++i) {
+      pairs += __builtin_popcountll(words[i] & (words[i] >> lag | words[i + 1] << 1 << (63 - lag)));
+    }
+    pairs_[lag] = static_cast<float>(pairs);
+  }
+}
+
 AtrialFeatures AtrialMeter::describe(const float* strip, const std::vector<int>& beats) {
+  return at_widest([&] { return features_of(strip, beats); });
+}
+
+AtrialFeatures AtrialMeter::features_of(const float* strip, const std::vector<int>& beats) {
   float* slope = slope_.data();
   for (int i = slope_reach; i < length_ - slope_reach; ++i) {
     slope[i] = (strip[i + 1] + strip[i + 2]) - (strip[i - 1] + strip[i - 2]);
@@ -139,8 +164,7 @@ AtrialFeatures AtrialMeter::describe(const float* strip, const std::vector<int>&
   }
   const std::size_t half = halved_.size(), count = slope_.size();
   for (std::size_t i = 0; i < half; ++i) halved_free_[i] = free_[2 * i];
-  lagged_products(halved_free_.data(), half, 0, last_lag, pairs_.data());
-  for (float& pairs : pairs_) pairs += 10;
+  count_pairs();
   const float* free = free_.data();
   const float free_count = dot(free, free, count) + 1;
   const float height = total_size(slope_, free_) / free_count;

@@ -28,8 +28,10 @@ class AtrialMeter {
     double repeat, rate_bpm, lasting;
   };
 
+  AtrialFeatures features_of(const float* strip, const std::vector<int>& beats);
   std::array<double, 2> p_waves(const std::vector<int>& beats) const;
   void remove_mean_beat(const std::vector<int>& beats);
+  void count_pairs();
   Cycle cycle_of(const std::vector<float>& values, std::size_t longest_lag);
 
   int length_;

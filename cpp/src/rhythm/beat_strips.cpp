@@ -37,31 +37,76 @@ std::int64_t samples_in(double seconds, double fs) {
 }
 
 // The median time from QRS onset to R peak nearby, so that its errors do not blur the P waves.
-double steady_onset_s(const std::vector<double>& onsets_s, std::size_t beat) {
+std::vector<double> steady_onsets_s(const std::vector<double>& onsets_s) {
   constexpr std::int64_t reach = 7;
   const auto last = static_cast<std::int64_t>(onsets_s.size()) - 1;
-  std::array<double, 2 * reach + 1> around;
-  for (std::int64_t k = -reach; k <= reach; ++k) {
-    std::int64_t at = last > 0 ? static_cast<std::int64_t>(beat) + k : 0;
+  if (last < 1) return onsets_s;
+  const auto mirrored = [&](std::int64_t at) {
     while (at < 0 || at > last) at = at < 0 ? -at : 2 * last - at;
-    around[static_cast<std::size_t>(k + reach)] = onsets_s[static_cast<std::size_t>(at)];
+    return onsets_s[static_cast<std::size_t>(at)];
+  };
+  std::array<double, 2 * reach + 1> sorted;
+  for (std::size_t k = 0; k < sorted.size(); ++k) sorted[k] = mirrored(std::int64_t(k) - reach);
+  std::sort(sorted.begin(), sorted.end());
+  std::vector<double> medians(onsets_s.size());
+  for (std::int64_t beat = 0; beat <= last; ++beat) {
+    medians[static_cast<std::size_t>(beat)] = sorted[reach];
+    // One leaves and one comes, with no branch to mispredict.
+    const double leaving = mirrored(beat - reach);
+    double coming = mirrored(beat + reach + 1);
+    for (std::size_t k = 0; k + 1 < sorted.size(); ++k) {
+      const double stays = sorted[k + (sorted[k] >= leaving)];
+      sorted[k] = std::min(stays, coming);
+      coming = std::max(stays, coming);
+    }
+    sorted.back() = coming;
   }
-  std::nth_element(around.begin(), around.begin() + reach, around.end());
-  return around[reach];
+  return medians;
+}
+
+constexpr int twin_length = 17;
+// Where the blocked P wave lies before the conducted one, as a share of the interval: a half in
+// 2:1 block, more in Wenckebach's, and a third in 3:1.
+constexpr double nearest_twin = 0.3, furthest_twin = 0.64;
+
+// `p_wave` is the conducted one, at the end of a strip that reaches back to the furthest twin.
+bool has_twin_p(const float* p_wave, double rr_s, double since_beat_s) {
+  constexpr double t_wave_over_s = 0.42;
+  // Against the conducted P wave: the twin's squared difference, and the waves between the two.
+  constexpr float most_difference = 0.2f, most_unrest = 0.35f;
+  const Shape<twin_length> own(p_wave);
+  const auto size_at = [&](int back) { return own.along(p_wave - back) / own.size; };
+
+  const double last = strip_rate_hz * std::min(furthest_twin * rr_s, since_beat_s - t_wave_over_s);
+  int best = static_cast<int>(std::ceil(nearest_twin * strip_rate_hz * rr_s));
+  if (best > last) return false;
+  float largest = size_at(best);
+  for (int back = best + 1; back <= last; ++back) {
+    if (const float size = size_at(back); size > largest) largest = size, best = back;
+  }
+  const Shape<twin_length> twin(p_wave - best);
+  const float gain = twin.size / own.size;
+  if (best < 2 * twin_length || gain * gain - 2 * largest + 1 >= most_difference) return false;
+  // Fibrillation and noise have such waves everywhere; in block the line between the two is flat.
+  for (int back = twin_length; back <= best - twin_length; ++back) {
+    if (std::abs(size_at(back)) >= most_unrest) return false;
+  }
+  return true;
 }
 
 }  // namespace
 
-void compare_beats(StripCutter& cutter, const std::int64_t* beats, std::size_t count,
+void compare_beats(const StripCutter& cutter, const std::int64_t* beats, std::size_t count,
                    double* likeness, double* log_sizes) {
   constexpr double reach_s = 0.12;
   constexpr std::size_t length = 25;
   // In bigeminy and trigeminy the last beat of the same shape is up to three beats back.
   constexpr std::size_t lags = 3;
   std::array<Shape<length>, lags + 1> recent;
-  for (std::size_t i = 0; i < count; ++i) {
-    float strip[length];
-    const double unit = cutter.cut(beats[i] - samples_in(reach_s, cutter.fs()), length, strip);
+  const std::int64_t reach = samples_in(reach_s, cutter.fs());
+  std::vector<Place> places(count);
+  for (std::size_t i = 0; i < count; ++i) places[i] = {beats[i] - reach, length};
+  cutter.cut(places, [&](std::size_t i, const float* strip, double unit) {
     const Shape<length>& shape = recent[i % recent.size()] = Shape<length>(strip);
     log_sizes[i] = std::log(static_cast<double>(shape.size)) + (unit > 0 ? std::log(unit) : 0);
     likeness[i] = 0;
@@ -72,10 +117,10 @@ void compare_beats(StripCutter& cutter, const std::int64_t* beats, std::size_t c
       likeness[i] = std::max(likeness[i], alike);
       likeness[j] = std::max(likeness[j], alike);
     }
-  }
+  });
 }
 
-void cut_p_strips(StripCutter& cutter, const std::int64_t* beats, const std::int64_t* onsets,
+void cut_p_strips(const StripCutter& cutter, const std::int64_t* beats, const std::int64_t* onsets,
                   std::size_t count, float* strips, double* activity) {
   constexpr double usual_onset_s = 0.05;
   // The strips are low-passed, which spreads the QRS this far before its onset.
@@ -86,17 +131,22 @@ void cut_p_strips(StripCutter& cutter, const std::int64_t* beats, const std::int
     if (onsets[i] < 0) continue;
     onsets_s[i] = std::clamp(static_cast<double>(beats[i] - onsets[i]) / cutter.fs(), 0.02, 0.14);
   }
-  for (std::size_t i = 0; i < count; ++i, strips += before) {
-    float strip[before + qrs_length];
-    const double lead_s = steady_onset_s(onsets_s, i) + guard_s + before / strip_rate_hz;
-    cutter.cut(beats[i] - samples_in(lead_s, cutter.fs()), before + qrs_length, strip);
-    std::copy_n(strip, before, strips);
-    const auto [low, high] = std::minmax_element(strip + before, std::end(strip));
+  onsets_s = steady_onsets_s(onsets_s);
+  std::vector<Place> places(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const double lead_s = onsets_s[i] + guard_s + before / strip_rate_hz;
+    places[i] = {beats[i] - samples_in(lead_s, cutter.fs()), before + qrs_length};
+  }
+  cutter.cut(places, [&](std::size_t i, const float* strip, double) {
+    std::copy_n(strip, before, strips + i * before);
+    float low = strip[before], high = low;
+    for (std::size_t k = before + 1; k < before + qrs_length; ++k) {
+      low = std::min(low, strip[k]), high = std::max(high, strip[k]);
+    }
     const double rms = static_cast<double>(Shape<p_length>(strip + p_step).size) /
                        std::sqrt(static_cast<double>(p_length));
-    activity[i] =
-        std::log10(std::min(rms / (static_cast<double>(*high - *low) + 1e-9), 1.0) + 0.002);
-  }
+    activity[i] = std::log10(std::min(rms / (static_cast<double>(high - low) + 1e-9), 1.0) + 0.002);
+  });
 }
 
 double PCoherence::operator()(std::size_t first, std::size_t end) const {
@@ -123,44 +173,31 @@ double PCoherence::operator()(std::size_t first, std::size_t end) const {
   return pairs > 1e-6 ? shared / pairs : 0;
 }
 
-bool has_twin_p(StripCutter& cutter, std::int64_t previous_beat, std::int64_t p_peak,
-                std::int64_t beat) {
-  constexpr int length = 17;
+void find_twin_ps(const StripCutter& cutter, const std::int64_t* beats, const std::int64_t* p_peaks,
+                  std::size_t count, bool* twins) {
   // A dropped beat leaves an interval at least this long, unless the atria are very fast.
   constexpr double shortest_rr_s = 0.95, longest_rr_s = 3.5;
-  // Where the blocked P wave lies before the conducted one, as a share of the interval: a half in
-  // 2:1 block, more in Wenckebach's, and a third in 3:1.
-  constexpr double nearest = 0.3, furthest = 0.64;
-  constexpr double t_wave_over_s = 0.42;
-  // Against the conducted P wave: the twin's squared difference, and the waves between the two.
-  constexpr float most_difference = 0.2f, most_unrest = 0.35f;
-  constexpr int longest_reach = static_cast<int>(furthest * longest_rr_s * strip_rate_hz) + 1;
-
-  const double fs = cutter.fs(), rr_s = static_cast<double>(beat - previous_beat) / fs;
-  if (p_peak < 0 || rr_s < shortest_rr_s || rr_s > longest_rr_s) return false;
-  const int reach = static_cast<int>(furthest * rr_s * strip_rate_hz) + 1;
-  float strip[longest_reach + length];
-  cutter.cut(p_peak - samples_in((reach + length / 2) / strip_rate_hz, fs),
-             static_cast<std::size_t>(reach + length), strip);
-  const Shape<length> own(strip + reach);
-  const auto size_at = [&](int back) { return own.along(strip + reach - back) / own.size; };
-
-  const double since_beat_s = static_cast<double>(p_peak - previous_beat) / fs;
-  const double last = strip_rate_hz * std::min(furthest * rr_s, since_beat_s - t_wave_over_s);
-  int best = static_cast<int>(std::ceil(nearest * strip_rate_hz * rr_s));
-  if (best > last) return false;
-  float largest = size_at(best);
-  for (int back = best + 1; back <= last; ++back) {
-    if (const float size = size_at(back); size > largest) largest = size, best = back;
+  struct Interval {
+    std::size_t beat;
+    double rr_s, since_beat_s;
+  };
+  const double fs = cutter.fs();
+  std::vector<Interval> intervals;
+  std::vector<Place> places;
+  for (std::size_t i = 1; i < count; ++i) {
+    const std::int64_t p_peak = std::min(p_peaks[i], beats[i]);
+    const double rr_s = static_cast<double>(beats[i] - beats[i - 1]) / fs;
+    if (p_peak < 0 || rr_s < shortest_rr_s || rr_s > longest_rr_s) continue;
+    const int reach = static_cast<int>(furthest_twin * rr_s * strip_rate_hz) + 1;
+    intervals.push_back({i, rr_s, static_cast<double>(p_peak - beats[i - 1]) / fs});
+    places.push_back({p_peak - samples_in((reach + twin_length / 2) / strip_rate_hz, fs),
+                      static_cast<std::size_t>(reach + twin_length)});
   }
-  const Shape<length> twin(strip + reach - best);
-  const float gain = twin.size / own.size;
-  if (best < 2 * length || gain * gain - 2 * largest + 1 >= most_difference) return false;
-  // Fibrillation and noise have such waves everywhere; in block the line between the two is flat.
-  for (int back = length; back <= best - length; ++back) {
-    if (std::abs(size_at(back)) >= most_unrest) return false;
-  }
-  return true;
+  std::fill_n(twins, count, false);
+  cutter.cut(places, [&](std::size_t i, const float* strip, double) {
+    const auto [beat, rr_s, since_beat_s] = intervals[i];
+    twins[beat] = has_twin_p(strip + places[i].length - twin_length, rr_s, since_beat_s);
+  });
 }
 
 }  // namespace ecgcore::rhythm

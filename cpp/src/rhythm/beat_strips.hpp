@@ -10,7 +10,7 @@ namespace ecgcore::rhythm {
 
 // Writes each beat's likeness, at most 1, to its most like neighbour, and the log of its size. Real
 // beats repeat their shape and size; detections in noise do not.
-void compare_beats(StripCutter& cutter, const std::int64_t* beats, std::size_t count,
+void compare_beats(const StripCutter& cutter, const std::int64_t* beats, std::size_t count,
                    double* likeness, double* log_sizes);
 
 // The stretch before a QRS complex has `p_length` values, and `p_step` more before it for its
@@ -19,7 +19,7 @@ inline constexpr std::size_t p_length = 18, p_step = 2;
 
 // Writes the stretch before each beat, and its unrest as log10 of the QRS height. `onsets` are the
 // QRS onsets' samples, negative where unknown.
-void cut_p_strips(StripCutter& cutter, const std::int64_t* beats, const std::int64_t* onsets,
+void cut_p_strips(const StripCutter& cutter, const std::int64_t* beats, const std::int64_t* onsets,
                   std::size_t count, float* strips, double* activity);
 
 // The weighted mean correlation of the different rows from `first` to before `end` of such strips,
@@ -36,8 +36,9 @@ class PCoherence {
   bool of_slopes_;
 };
 
-// Whether a beat's P wave occurs once more, alone, in the interval that the beat ends.
-bool has_twin_p(StripCutter& cutter, std::int64_t previous_beat, std::int64_t p_peak,
-                std::int64_t beat);
+// Writes whether each beat's P wave occurs once more, alone, in the interval that the beat ends.
+// `p_peaks` are negative where there is none.
+void find_twin_ps(const StripCutter& cutter, const std::int64_t* beats, const std::int64_t* p_peaks,
+                  std::size_t count, bool* twins);
 
 }  // namespace ecgcore::rhythm

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <vector>
 
+#include "ranks.hpp"
+
 namespace ecgcore::rhythm {
 namespace {
 
@@ -31,23 +33,24 @@ Values sorted_steps(const Values& logs, std::size_t lag) {
     const double step = std::abs(logs[i] - logs[i - lag]);
     if (!std::isnan(step)) steps.push_back(step);
   }
-  std::sort(steps.begin(), steps.end());
+  sort_few(steps);
   return steps;
 }
 
 // Sample entropy: how seldom two like intervals are followed by like intervals.
 double entropy(const Values& logs) {
-  int alike = 0;
-  int still_alike = 0;
-  for (std::size_t i = 1; i < logs.size(); ++i) {
-    for (std::size_t j = 1; j < i; ++j) {
-      const double next = std::abs(logs[i] - logs[j]);
-      const bool match = std::abs(logs[i - 1] - logs[j - 1]) < tolerance;
-      alike += match & !std::isnan(next);
-      still_alike += match & (next < tolerance);
+  std::int64_t alike = 0, still_alike = 0;
+  at_widest([&] {
+    for (std::size_t i = 1; i < logs.size(); ++i) {
+      for (std::size_t j = 1; j < i; ++j) {
+        const double next = std::abs(logs[i] - logs[j]);
+        const bool match = std::abs(logs[i - 1] - logs[j - 1]) < tolerance;
+        alike += match & (next >= 0);  // which NaN is not
+        still_alike += match & (next < tolerance);
+      }
     }
-  }
-  return std::log((alike + 3.0) / (still_alike + 1.0));
+  });
+  return std::log(static_cast<double>(alike + 3) / static_cast<double>(still_alike + 1));
 }
 
 // How often three intervals in a row are the same, as between ectopic beats but seldom in AF.
@@ -120,7 +123,7 @@ IntervalFeatures describe_intervals(const double* intervals, std::size_t count) 
     logs[i] = std::log(intervals[i]);
     sorted.push_back(logs[i]);
   }
-  std::sort(sorted.begin(), sorted.end());
+  sort_few(sorted);
   const double median = quantile(sorted, 0.5);
   const Values steps = sorted_steps(logs, 1);
   const auto steady = std::lower_bound(steps.begin(), steps.end(), tolerance) - steps.begin();

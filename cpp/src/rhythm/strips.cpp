@@ -2,25 +2,21 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <limits>
 #include <numeric>
 
-#include "sums.hpp"
+#include "blocks/block.hpp"
 
 namespace ecgcore::rhythm {
 namespace {
 
-using namespace sums;
-
 constexpr double pi = 3.14159265358979323846;
 // The kernel is tabulated at this many positions between two input samples.
 constexpr std::size_t phases = 32;
-constexpr std::size_t tap_multiple = 2 * lanes;
+constexpr std::size_t tap_multiple = 8;
 
 // Needs at least one finite value.
-void bridge_gaps(std::vector<float>& values) {
-  const std::size_t count = values.size();
+void bridge_gaps(float* values, std::size_t count) {
   for (std::size_t first = 0; first < count; ++first) {
     if (std::isfinite(values[first])) continue;
     std::size_t end = first;
@@ -33,42 +29,6 @@ void bridge_gaps(std::vector<float>& values) {
     }
     first = end;
   }
-}
-
-struct Range {
-  double low, high;  // of the finite values
-  bool whole;        // whether all are finite
-};
-
-Range finite_range(const double* values, std::int64_t count) {
-  constexpr double most = std::numeric_limits<double>::max();
-  // Two chains, so that no comparison waits for the one before. A gap makes a product NaN.
-  Pair lows[2] = {{most, most}, {most, most}}, highs[2] = {-lows[0], -lows[0]}, zeros[2] = {};
-  std::int64_t i = 0;
-  for (; i + 4 <= count; i += 4) {
-#pragma GCC unroll 2
-    for (int k = 0; k < 2; ++k) {
-      const Pair pair = load(values + i + 2 * k);
-      lows[k] = lows[k] < pair ? lows[k] : pair;
-      highs[k] = highs[k] > pair ? highs[k] : pair;
-      zeros[k] += pair * 0;
-    }
-  }
-  Range range{std::min({lows[0][0], lows[0][1], lows[1][0], lows[1][1]}),
-              std::max({highs[0][0], highs[0][1], highs[1][0], highs[1][1]}), true};
-  if (std::isnan(zeros[0][0] + zeros[0][1] + zeros[1][0] + zeros[1][1])) {
-    range = {most, -most, false};
-    i = 0;
-  }
-  for (; i < count; ++i) {
-    const double value = values[i];
-    if (std::isfinite(value)) {
-      range = {std::min(range.low, value), std::max(range.high, value), range.whole};
-    } else {
-      range.whole = false;
-    }
-  }
-  return range;
 }
 
 }  // namespace
@@ -93,55 +53,65 @@ StripCutter::StripCutter(const double* signal, std::int64_t length, double fs, L
   }
 }
 
-// Fills stretch_ with the samples scaled to [-1, 1], so that single precision suits any gain.
-double StripCutter::load(std::int64_t first, std::size_t count) {
-  const std::int64_t begin = std::clamp<std::int64_t>(first, 0, length_);
-  const std::int64_t end =
-      std::clamp<std::int64_t>(first + static_cast<std::int64_t>(count), 0, length_);
-  const auto [low, high, whole] = finite_range(signal_ + begin, end - begin);
-  const double unit = high / 2 - low / 2;
-  if (unit < std::numeric_limits<double>::min()) return 0;
-  const double middle = high / 2 + low / 2;
-  const double gain = 1 / unit;
-  const bool complete = whole && end - begin == static_cast<std::int64_t>(count);
-  stretch_.resize(count);
-  if (!complete) stretch_.assign(count, std::numeric_limits<float>::quiet_NaN());
-  float* inside = stretch_.data() + (begin - first);
-  for (std::int64_t i = 0; i < end - begin; ++i) {
-    inside[i] = static_cast<float>((signal_[begin + i] - middle) * gain);
+std::size_t StripCutter::stretch_length(std::size_t strip_length) const {
+  return static_cast<std::size_t>(static_cast<double>(strip_length) * step_) + taps_ + 1;
+}
+
+stretches::Filter StripCutter::filter_for(std::size_t strip_length) const {
+  stretches::Filter filter{std::vector<stretches::Sum>(strip_length), kernels_, taps_};
+  double position = 0.5;
+  for (stretches::Sum& sum : filter.sums) {
+    const auto nearest = static_cast<std::size_t>(position);
+    sum = {nearest / phases, nearest % phases * taps_};
+    position += step_ * phases;
   }
-  if (!complete) bridge_gaps(stretch_);
+  return filter;
+}
+
+// Writes the samples scaled to [-1, 1], so that single precision suits any gain.
+double StripCutter::load(const Place& place, float* stretch) const {
+  const std::int64_t first = place.start - static_cast<std::int64_t>(taps_ / 2 - 1);
+  const std::size_t count = stretch_length(place.length);
+  const std::int64_t begin = std::clamp<std::int64_t>(first, 0, length_);
+  const auto inside = static_cast<std::size_t>(
+      std::clamp<std::int64_t>(first + static_cast<std::int64_t>(count), 0, length_) - begin);
+  const auto [low, high, whole] = stretches::finite_range(signal_ + begin, inside);
+  const double unit = high / 2 - low / 2;
+  if (unit < std::numeric_limits<double>::min()) {
+    std::fill_n(stretch, count, 0.0f);
+    return 0;
+  }
+  if (inside < count) std::fill_n(stretch, count, std::numeric_limits<float>::quiet_NaN());
+  stretches::scale(signal_ + begin, inside, high / 2 + low / 2, 1 / unit,
+                   stretch + (begin - first));
+  if (!whole || inside < count) bridge_gaps(stretch, count);
   return unit;
 }
 
-double StripCutter::cut(std::int64_t start, std::size_t count, float* strip) {
-  const auto reach = static_cast<std::size_t>(static_cast<double>(count) * step_) + taps_ + 1;
-  const double unit = load(start - static_cast<std::int64_t>(taps_ / 2 - 1), reach);
-  if (unit == 0) {
-    std::fill_n(strip, count, 0.0f);
-    return 0;
-  }
-  const double phase_step = step_ * phases;
-  double position = 0.5;
-  const auto next = [&](const float*& samples, const float*& kernel) {
-    const auto nearest = static_cast<std::size_t>(static_cast<std::int64_t>(position));
-    samples = &stretch_[nearest / phases];
-    kernel = &kernels_[nearest % phases * taps_];
-    position += phase_step;
+void StripCutter::cut(const std::vector<Place>& places, const Taker& take) const {
+  using stretches::Batch;
+  const auto longest = [&](std::size_t first, std::size_t count) {
+    std::size_t length = 0;
+    for (std::size_t i = first; i < first + count; ++i) length = std::max(length, places[i].length);
+    return length;
   };
-  std::array<const float*, lanes> samples, kernels;
-  std::size_t i = 0;
-  for (; i + lanes <= count; i += lanes) {
-#pragma GCC unroll 4
-    for (std::size_t k = 0; k < lanes; ++k) next(samples[k], kernels[k]);
-    const Lanes values = dots(samples, kernels, taps_);
-    std::memcpy(strip + i, &values, sizeof values);
+  const std::size_t length = longest(0, places.size());
+  if (length == 0) return;
+  Batch batch(filter_for(length), stretch_length(length));
+  for (std::size_t first = 0; first < places.size(); first += Batch::size) {
+    const std::size_t count = std::min(Batch::size, places.size() - first);
+    double units[Batch::size];
+    for (std::size_t i = 0; i < count; ++i) units[i] = load(places[first + i], batch.input(i));
+    batch.run(count, longest(first, count));
+    for (std::size_t i = first; i < first + count; ++i) {
+      if (i + Batch::size < places.size()) {
+        const Place& later = places[i + Batch::size];
+        blocks::prefetch(signal_, length_, later.start - std::int64_t(taps_ / 2),
+                         std::int64_t(stretch_length(later.length)));
+      }
+      take(i, batch.output(i - first), units[i - first]);
+    }
   }
-  for (; i < count; ++i) {
-    next(samples[0], kernels[0]);
-    strip[i] = dot(samples[0], kernels[0], taps_);
-  }
-  return unit;
 }
 
 bool are_strip_values(const float* values, std::size_t count) {

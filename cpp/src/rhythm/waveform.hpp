@@ -19,20 +19,8 @@ inline constexpr std::array waveform_feature_names{
 
 using WaveformFeatures = std::array<double, waveform_feature_names.size()>;
 
-// Holds the working memory for strips of one length, which is at least `part_length`.
-class WaveformMeter {
- public:
-  explicit WaveformMeter(std::size_t length);
-
-  // Takes a strip from StripCutter.
-  WaveformFeatures describe(const float* strip);
-
- private:
-  void split_bands(const float* strip);
-
-  std::size_t length_;
-  std::vector<std::array<double, 4>> low_passed_;
-  std::vector<float> drift_, wave_, qrs_, hiss_, slope_;
-};
+// Takes `count` strips from StripCutter, end to end. Their length is at least `part_length`.
+std::vector<WaveformFeatures> describe_waveforms(const float* strips, std::size_t count,
+                                                 std::size_t length);
 
 }  // namespace ecgcore::rhythm

@@ -1,5 +1,6 @@
 #include "waves/beat_ring.hpp"
 
+#include "dispatch.hpp"
 #include "waves/slow_waves.hpp"
 
 namespace ecgcore::waves {
@@ -25,15 +26,17 @@ float drift(const Beat& beat, const Beat& other, int distance) {
 }  // namespace
 
 BeatRing::BeatRing(const Lead& lead, const std::int64_t* marks, std::int64_t count)
-    : lead_(lead), marks_(marks), count_(count), cutter_(lead), beats_(size) {}
+    : lead_(lead), marks_(marks), count_(count), cutter_(lead, marks, count), beats_(size) {}
 
 void BeatRing::advance(std::int64_t i) {
   const auto measurable = [&](std::int64_t j) {
     return j >= 0 && j < count_ && at(j).measurable();
   };
-  if (i < count_) cut(i);
-  if (measurable(i - neighbours)) bound_qrs(i - neighbours);
-  if (measurable(i - neighbours - 1)) isolate_slow(i - neighbours - 1);
+  at_widest([&] {
+    if (i < count_) cut(i);
+    if (measurable(i - neighbours)) bound_qrs(i - neighbours);
+    if (measurable(i - neighbours - 1)) isolate_slow(i - neighbours - 1);
+  });
 }
 
 const Beat* BeatRing::previous(std::int64_t i) const {
@@ -56,7 +59,7 @@ void BeatRing::cut(std::int64_t i) {
     beat.since_previous = at(i - 1).until_next =
         static_cast<int>(std::min<double>(far - 1, interval * 1000 / step_ms));
   }
-  cutter_.cut(beat.mark, beat.window);
+  cutter_.cut(i, beat.window);
   if (!beat.measurable()) return;
 
   take_shape(beat);

@@ -94,10 +94,10 @@ void average(const Beat& own, const BeatRing::Group& group, TraceOf&& trace_of, 
              Trace& mean) {
   const float share = 1 / static_cast<float>(group.count + 2);
   const Trace& first = trace_of(own);
-  for (int step = span.first; step <= span.last; ++step) mean[step] = 2 * share * first[step];
+  each_step_around(span, [&](int step) { mean[step] = 2 * share * first[step]; });
   for (const Beat* other : group) {
     const Trace& trace = trace_of(*other);
-    for (int step = span.first; step <= span.last; ++step) mean[step] += share * trace[step];
+    each_step_around(span, [&](int step) { mean[step] += share * trace[step]; });
   }
 }
 

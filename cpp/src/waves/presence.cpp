@@ -93,9 +93,7 @@ float prevailing_rr_ms(const Beat& beat, const BeatRing::Group& group) {
   return count ? step_ms * static_cast<float>(total) / static_cast<float>(count) : unknown_rr_ms;
 }
 
-}  // namespace
-
-std::optional<Wave> p_wave(const BeatRing& ring, std::int64_t i, int previous_end) {
+std::optional<Wave> judge_p(const BeatRing& ring, std::int64_t i, int previous_end) {
   const Beat& beat = ring[i];
   Span room{beat.slow_room.first, beat.on};
   if (ring.previous(i)) room.first = std::max(room.first, previous_end - beat.since_previous);
@@ -123,7 +121,7 @@ std::optional<Wave> p_wave(const BeatRing& ring, std::int64_t i, int previous_en
   return whole(wave) && stands_alone(beat.slow, *wave, room) ? wave : std::nullopt;
 }
 
-std::optional<Wave> t_wave(const BeatRing& ring, std::int64_t i) {
+std::optional<Wave> judge_t(const BeatRing& ring, std::int64_t i) {
   const Beat& beat = ring[i];
   const Span room{beat.off, beat.slow_room.last};
   const float rr_ms = prevailing_rr_ms(beat, ring.alike(i, [](const Beat&) { return true; }));
@@ -144,6 +142,16 @@ std::optional<Wave> t_wave(const BeatRing& ring, std::int64_t i) {
   }
   if (cut_short && wave->off > static_cast<float>(room.last - steps(20))) return std::nullopt;
   return wave;
+}
+
+}  // namespace
+
+std::optional<Wave> p_wave(const BeatRing& ring, std::int64_t i, int previous_end) {
+  return at_widest([&] { return judge_p(ring, i, previous_end); });
+}
+
+std::optional<Wave> t_wave(const BeatRing& ring, std::int64_t i) {
+  return at_widest([&] { return judge_t(ring, i); });
 }
 
 }  // namespace ecgcore::waves

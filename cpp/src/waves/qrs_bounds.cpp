@@ -44,6 +44,9 @@ struct Activity {
   float noise = 0;
 };
 
+// Unlike std::max, this vectorises.
+float positive_part(float value) { return (value + std::abs(value)) / 2; }
+
 float mean(const Trace& values, Span span) {
   return sum(&values[span.first], span.size()) / static_cast<float>(span.size());
 }
@@ -83,8 +86,12 @@ float find_edge(const Trace& trace, const Activity& activity, const Edge& edge, 
   const float steep_gain = edge.steep_gain / (activity.peak_slope + 1e-6f);
 
   Trace gains;
-  const int first = edge.direction < 0 ? centre - reach : centre;
-  for (int step = first; step <= first + reach; ++step) {
+  // All that any reach needs, in whole vectors.
+  constexpr Span onsets{centre - 47, centre}, ends{centre, centre + 55};
+  static_assert(onsets.size() > furthest_onset && ends.size() > furthest_end);
+  static_assert(onsets.first >= searched.first && ends.last <= searched.last);
+  const Span scored = edge.direction < 0 ? onsets : ends;
+  for (int step = scored.first; step <= scored.last; ++step) {
     const float level = activity.slope[step] + edge.curvature_weight * activity.curvature[step];
     const float active =
         (level * level - threshold * threshold) / (level * level + threshold * threshold);
@@ -99,20 +106,21 @@ float find_edge(const Trace& trace, const Activity& activity, const Edge& edge, 
                   edge.height_gain * (beyond_st + std::abs(beyond_st)) / 2 -
                   edge.distance_cost * distance;
   }
-  std::array<float, furthest_end + 1> scores;
-  float best = scores[0] = 0;
+  std::array<float, ends.size()> scores{}, weights;
+  float best = 0;
   for (int distance = 1; distance <= reach; ++distance) {
     scores[distance] = scores[distance - 1] + gains[centre + edge.direction * distance];
     best = std::max(best, scores[distance]);
   }
+  for (std::size_t distance = 0; distance < scores.size(); ++distance) {
+    // A bell that reaches zero, in place of the exponential.
+    const float nearness = positive_part(1 - (best - scores[distance]) / (4 * edge.doubt));
+    weights[distance] = nearness * nearness * nearness;
+  }
   float total = 0, moment = 0;
   for (int distance = 0; distance <= reach; ++distance) {
-    // A bell that reaches zero, in place of the exponential.
-    const float nearness = 1 - (best - scores[distance]) / (4 * edge.doubt);
-    if (nearness <= 0) continue;
-    const float weight = nearness * nearness * nearness;
-    total += weight;
-    moment += weight * static_cast<float>(distance);
+    total += weights[distance];
+    moment += weights[distance] * static_cast<float>(distance);
   }
   const float distance = std::max(moment / total + edge.outset_ms / step_ms, 2.0f);
   return centre +
@@ -122,14 +130,16 @@ float find_edge(const Trace& trace, const Activity& activity, const Edge& edge, 
 }  // namespace
 
 QrsBounds find_qrs(const Trace& trace, Span room) {
-  Activity activity;
-  measure_activity(trace, activity);
-  const float level_before = mean(trace, {centre - steps(180), centre - steps(100)});
-  const float on = find_edge(trace, activity, onset, level_before,
-                             std::min(centre - room.first, furthest_onset));
-  const float off = find_edge(trace, activity, ending, trace[static_cast<int>(on)],
-                              std::min(room.last - centre, furthest_end));
-  return {on, off, activity.noise};
+  return at_widest([&]() -> QrsBounds {
+    Activity activity;
+    measure_activity(trace, activity);
+    const float level_before = mean(trace, {centre - steps(180), centre - steps(100)});
+    const float on = find_edge(trace, activity, onset, level_before,
+                               std::min(centre - room.first, furthest_onset));
+    const float off = find_edge(trace, activity, ending, trace[static_cast<int>(on)],
+                                std::min(room.last - centre, furthest_end));
+    return {on, off, activity.noise};
+  });
 }
 
 Deflections name_deflections(const Trace& trace, const QrsBounds& bounds, float baseline) {

@@ -162,20 +162,23 @@ float usual_t_peak_ms(float qrs_ms, float rr_ms) {
 
 void smooth(const Trace& raw, Trace& smoothed) {
   // Moving means of 16 and 20 ms and a half-step centring, as one kernel.
-  constexpr std::array<float, 5> kernel{8 / 40.f, 7 / 40.f, 5 / 40.f, 3 / 40.f, 1 / 40.f};
+  static constexpr std::array<float, 5> kernel{8 / 40.f, 7 / 40.f, 5 / 40.f, 3 / 40.f, 1 / 40.f};
   constexpr int reach = kernel.size() - 1;
   smoothed = raw;
-  for (int step = reach; step < window_size - reach; ++step) {
-    float total = kernel[0] * raw[step];
-    for (int k = 1; k <= reach; ++k) total += kernel[k] * (raw[step - k] + raw[step + k]);
-    smoothed[step] = total;
-  }
+  at_widest([from = raw.data(), to = smoothed.data()] {
+    ECGCORE_INDEPENDENT_LANES
+    for (int step = reach; step < window_size - reach; ++step) {
+      float total = kernel[0] * from[step];
+      for (int k = 1; k <= reach; ++k) total += kernel[k] * (from[step - k] + from[step + k]);
+      to[step] = total;
+    }
+  });
 }
 
 std::optional<Wave> find_p(const Trace& trace, Span room) {
   const Span peaks{room.last - steps(p_peak_furthest_ms), room.last - steps(p_peak_nearest_ms)};
   const float expected = static_cast<float>(room.last) - p_peak_to_qrs_ms / step_ms;
-  return find_wave(trace, room, {peaks, expected, 1}, p_shape);
+  return at_widest([&] { return find_wave(trace, room, {peaks, expected, 1}, p_shape); });
 }
 
 int usual_t_length(float qrs_ms, float rr_ms) {
@@ -193,7 +196,7 @@ std::optional<Wave> find_t(const Trace& trace, Span room, bool before_beat, floa
   const float usual_ms = usual_t_peak_ms(qrs_ms, rr_ms);
   const Span peaks{room.first + steps(t_peak_nearest_share * usual_ms), room.first + latest};
   const float expected = static_cast<float>(room.first) + usual_ms / step_ms;
-  return find_wave(trace, room, {peaks, expected, time_scale}, t_shape);
+  return at_widest([&] { return find_wave(trace, room, {peaks, expected, time_scale}, t_shape); });
 }
 
 }  // namespace ecgcore::waves

@@ -1,8 +1,8 @@
 #include "waves/window.hpp"
 
 #include <cmath>
-#include <cstring>
-#include <type_traits>
+
+#include "dispatch.hpp"
 
 namespace ecgcore::waves {
 namespace {
@@ -46,89 +46,89 @@ std::array<Carrier, 4> make_carriers() {
 }
 
 // Subtracting a fitted sinusoid, unlike a notch filter, does not ring after the QRS complex.
-void remove_hum(Trace& trace) {
+void remove_hum(const float* __restrict raw, float* __restrict trace) {
   static const std::array<Carrier, 4> carriers = make_carriers();
   std::array<float, 4> amplitudes;
   for (std::size_t k = 0; k < carriers.size(); ++k) {
-    amplitudes[k] = dot(trace.data(), carriers[k].probe.data(), 2 * centre);
+    amplitudes[k] = dot(raw, carriers[k].probe.data(), 2 * centre);
   }
   for (int step = 0; step < window_size; ++step) {
     float hum = 0;
     for (std::size_t k = 0; k < carriers.size(); ++k) hum += amplitudes[k] * carriers[k].wave[step];
-    trace[step] -= hum;
+    trace[step] = raw[step] - hum;
   }
+}
+
+// A triangular kernel interpolates a slower signal and averages a faster one.
+double kernel_radius(double fs) { return std::max(1.0, fs * step_ms / 1000); }
+
+// Marks are whole samples, so one table of weights serves every beat.
+stretches::Filter grid_filter(double fs, int before) {
+  const double samples_per_step = fs * step_ms / 1000, radius = kernel_radius(fs);
+  const int taps = lanes * static_cast<int>(std::ceil(2 * radius / lanes));
+  stretches::Filter filter{{}, {}, static_cast<std::size_t>(taps)};
+  for (int step = 0; step < window_size; ++step) {
+    const double position = before + (step - centre) * samples_per_step;
+    const int start = static_cast<int>(std::floor(position - radius)) + 1;
+    const auto weight = [&](int tap) {
+      return std::max(0.0, radius - std::abs(start + tap - position));
+    };
+    double total = 0;
+    for (int tap = 0; tap < taps; ++tap) total += weight(tap);
+    filter.sums.push_back({static_cast<std::size_t>(start), filter.weights.size()});
+    for (int tap = 0; tap < taps; ++tap) {
+      filter.weights.push_back(static_cast<float>(weight(tap) / total));
+    }
+  }
+  return filter;
 }
 
 }  // namespace
 
-WindowCutter::WindowCutter(const Lead& lead) : lead_(lead) {
-  // A triangular kernel interpolates a slower signal and averages a faster one.
-  const double samples_per_step = lead.fs * step_ms / 1000;
-  const double radius = std::max(1.0, samples_per_step);
-  taps_ = lanes * static_cast<int>(std::ceil(2 * radius / lanes));
-  before_ = static_cast<int>(std::ceil(centre * samples_per_step + radius));
-  weights_.resize(static_cast<std::size_t>(taps_) * window_size);
-  for (int step = 0; step < window_size; ++step) {
-    const double position = before_ + (step - centre) * samples_per_step;
-    starts_[step] = static_cast<int>(std::floor(position - radius)) + 1;
-    const auto weight = [&](int tap) {
-      return std::max(0.0, radius - std::abs(starts_[step] + tap - position));
-    };
-    double total = 0;
-    for (int tap = 0; tap < taps_; ++tap) total += weight(tap);
-    for (int tap = 0; tap < taps_; ++tap) {
-      weights_[static_cast<std::size_t>(step * taps_ + tap)] =
-          static_cast<float>(weight(tap) / total);
-    }
+WindowCutter::WindowCutter(const Lead& lead, const std::int64_t* marks, std::int64_t count)
+    : lead_(lead),
+      marks_(marks),
+      count_(count),
+      before_(static_cast<int>(
+          std::ceil(centre * (lead.fs * step_ms / 1000) + kernel_radius(lead.fs)))),
+      batch_(grid_filter(lead.fs, before_)),
+      filled_(batch_.filter().inputs_for(window_size)) {}
+
+void WindowCutter::cut(std::int64_t i, Window& window) {
+  const std::size_t row = static_cast<std::size_t>(i) % frames_.size();
+  if (row == 0) {
+    const std::size_t rows = std::min(frames_.size(), static_cast<std::size_t>(count_ - i));
+    for (std::size_t k = 0; k < rows; ++k) load((marks_ + i)[k], frames_[k], batch_.input(k));
+    batch_.run(rows, window_size);
   }
-  filled_.resize(static_cast<std::size_t>(starts_.back() + taps_));
-  scaled_.resize(filled_.size());
+  if (const std::int64_t later = i + std::int64_t(frames_.size()); later < count_) {
+    const std::int64_t count =
+        std::min(marks_[later] - marks_[later - 1], std::int64_t(filled_.size()));
+    blocks::prefetch(lead_.samples, lead_.length,
+                     marks_[later] - before_ + std::int64_t(filled_.size()) - count, count);
+  }
+  static_cast<Frame&>(window) = frames_[row];
+  if (window.height > 0) at_widest([&] { remove_hum(batch_.output(row), window.trace.data()); });
 }
 
-template <typename Count>
-void WindowCutter::resample(Count taps, Trace& trace) const {
-  static_assert(window_size % lanes == 0);
-  for (int step = 0; step < window_size; step += lanes) {
-    std::array<const float*, lanes> weights, samples;
-    for (int k = 0; k < lanes; ++k) {
-      weights[k] = weights_.data() + (step + k) * taps;
-      samples[k] = scaled_.data() + starts_[step + k];
+void WindowCutter::load(std::int64_t mark, Frame& frame, float* scaled) {
+  frame = {{}, lead_.samples[mark], 0};
+  if (!std::isfinite(frame.origin)) return;
+
+  const double* samples = fill_gaps(mark, frame.known);
+  const std::size_t first = batch_.filter().sums[centre - qrs_reach].first_input;
+  const std::size_t last = batch_.filter().sums[centre + qrs_reach].first_input;
+  const stretches::Range qrs = stretches::finite_range(samples + first, last - first + 1);
+  if (!std::isnormal(qrs.high - qrs.low)) return;
+  frame.height = qrs.high - qrs.low;
+
+  const std::size_t count = filled_.size();
+  stretches::scale(samples, count, frame.origin, 1 / frame.height, scaled);
+  at_widest([=] {
+    for (std::size_t i = 0; i < count; ++i) {
+      scaled[i] = std::min(largest_value, std::max(-largest_value, scaled[i]));
     }
-    const sums::Lanes totals = sums::dots(weights, samples, taps);
-    std::memcpy(&trace[step], &totals, sizeof totals);
-  }
-}
-
-void WindowCutter::cut(std::int64_t mark, Window& window) {
-  window.origin = lead_.samples[mark];
-  window.height = 0;
-  if (!std::isfinite(window.origin)) return;
-
-  const double* samples = fill_gaps(mark, window.known);
-  // Unlike std::minmax_element, this has no branch to mispredict.
-  double low = samples[starts_[centre]], high = low;
-  for (int i = starts_[centre - qrs_reach]; i <= starts_[centre + qrs_reach]; ++i) {
-    low = std::min(low, samples[i]);
-    high = std::max(high, samples[i]);
-  }
-  if (!std::isnormal(high - low)) return;
-  window.height = high - low;
-
-  const double origin = window.origin, gain = 1 / window.height;
-  for (std::size_t i = 0; i < scaled_.size(); ++i) {
-    scaled_[i] = static_cast<float>((samples[i] - origin) * gain);
-  }
-  const auto size = static_cast<int>(scaled_.size());
-  if (!(dot(scaled_.data(), scaled_.data(), size) < largest_value * largest_value)) {
-    for (float& value : scaled_) value = std::fmin(largest_value, std::fmax(-largest_value, value));
-  }
-  if (taps_ == lanes) {
-    // Up to 500 Hz. A count that is known when compiling halves the work.
-    resample(std::integral_constant<int, lanes>{}, window.trace);
-  } else {
-    resample(taps_, window.trace);
-  }
-  remove_hum(window.trace);
+  });
 }
 
 // Returns the samples that the window needs, held level from the nearest gap or end outwards.

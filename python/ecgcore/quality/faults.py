@@ -30,8 +30,9 @@ class Inspected:
 
 def inspect(block: Floats, fs: float, first: int, start: int, stop: int) -> Inspected:
     """Find the faults from `start` to `stop` of a block that begins at `first`."""
-    spikes, dropouts, pulses, clipped = _core.quality.find_faults(block, fs)
-    found = {"gap": find_gaps(block), "flat": find_flat(block, fs), "clipped": clipped}
+    spikes, dropouts, pulses, clipped, has_gaps = _core.quality.find_faults(block, fs)
+    gaps = find_gaps(block if has_gaps else block[:0])
+    found = {"gap": gaps, "flat": find_flat(block, fs), "clipped": clipped}
     found |= {"dropout": dropouts, "calibration": pulses}
     inside = {fault: np.clip(first + stretches, start, stop) for fault, stretches in found.items()}
     faults = {fault: rows[rows[:, 0] < rows[:, 1]] for fault, rows in inside.items()}
