@@ -38,6 +38,8 @@ def use_everything(folder):
     ecgcore.ANFISRegressor(rules="short", max_rules=4, epochs=2).fit(gappy, X[:, 0])
     ecgcore.subtractive_clustering(X)
     _core.text.plain_rows("1,5;2\n3;4\n", ";", ",", [0, 1])
+    _core.tables.fill_physical(np.arange(9, dtype=np.int16)[::2], 1.0, 200.0, 4.0, np.empty(5))
+    _core.quality.find_lead_off(X.reshape(4, 20), X.reshape(4, 20), 100.0)
     Term("tri", 0, 1, 2)(X[:, 0])
     ecgcore.io.write_results(ecgcore.analyze(ecg.record), folder)
     ecgcore.features.beat_features(ecg.signal, ecg.fs, ecg.beats, stream=True)
@@ -68,7 +70,8 @@ def spoiled_arrays(array):
     yield from (array[:0], array[:1], array[::-1], array[None], array.T, array[..., :-1])
     integer = array.dtype.kind in "iu"
     limits = np.iinfo(array.dtype) if integer else np.finfo(array.dtype)
-    for value in (0, limits.min, limits.max, *([array.size + 7] if integer else [np.nan, np.inf])):
+    beyond = [min(array.size + 7, limits.max)] if integer else [np.nan, np.inf]
+    for value in (0, limits.min, limits.max, *beyond):
         yield np.full_like(array, value)
         one = array.copy()
         one.flat[array.size // 2 :: array.size + 1] = value

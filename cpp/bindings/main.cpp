@@ -13,6 +13,7 @@ void bind_quality(pybind11::module_ module);
 void bind_rhythm(pybind11::module_ module);
 void bind_short_rules(pybind11::module_ module);
 void bind_stages(pybind11::module_ module);
+void bind_tables(pybind11::module_ module);
 void bind_text(pybind11::module_ module);
 void bind_waves(pybind11::module_ module);
 }  // namespace ecgcore::bindings
@@ -31,6 +32,7 @@ PYBIND11_MODULE(_core, module) {
   bind_rhythm(module.def_submodule("rhythm"));
   bind_short_rules(module.def_submodule("short_rules"));
   bind_stages(module.def_submodule("stages"));
+  bind_tables(module.def_submodule("tables"));
   bind_text(module.def_submodule("text"));
   bind_waves(module.def_submodule("waves"));
 }

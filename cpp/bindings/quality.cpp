@@ -3,6 +3,7 @@
 #include "arrays.hpp"
 #include "quality/faults.hpp"
 #include "quality/fusion.hpp"
+#include "quality/lead_off.hpp"
 
 namespace ecgcore::bindings {
 namespace {
@@ -17,6 +18,19 @@ py::tuple find_faults(const Array<double>& signal, double fs) {
   const auto found = without_gil([&] { return quality::find_faults(block.values, block.end, fs); });
   return py::make_tuple(to_table(found.spikes), to_table(found.dropouts), to_table(found.pulses),
                         to_table(found.clipped), found.has_gaps);
+}
+
+Array<bool> find_lead_off(const Array<double>& blocks, const Array<double>& live, double fs) {
+  require_rate(fs);
+  require(blocks.ndim() == 2 && live.ndim() == 2 && live.shape(0) >= 2 && live.shape(1) > 0 &&
+              blocks.shape(1) == live.shape(1),
+          "there must be two live blocks, as long as the others");
+  const auto rows = [](const Array<double>& table) {
+    return quality::Blocks{table.data(), std::size_t(table.shape(0)), std::size_t(table.shape(1))};
+  };
+  Array<bool> off(blocks.shape(0));
+  quality::find_lead_off(rows(blocks), rows(live), fs, off.mutable_data());
+  return off;
 }
 
 quality::LeadScan& scan_of(Fusion& fusion, std::size_t lead) {
@@ -79,6 +93,7 @@ void bind_quality(py::module_ module) {
   module.attr("SCAN_LAG_S") = quality::LeadScan::lag_s;
   module.attr("FAULT_REACH_S") = quality::fault_reach_s;
   module.def("find_faults", &find_faults);
+  module.def("find_lead_off", &find_lead_off);
   py::class_<Fusion>(module, "Fusion")
       .def(py::init([](double fs, std::size_t leads) {
         require_rate(fs);

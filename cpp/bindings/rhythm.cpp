@@ -22,6 +22,21 @@ void require_spans(const Positions& starts, const Positions& stops, py::ssize_t 
   require(inside, "every span must run forwards and lie inside the array");
 }
 
+// Calls visit(number, first, end) for spans that `require_spans` has passed.
+template <typename Visit>
+void each_span(const Positions& starts, const Positions& stops, int threads, Visit visit) {
+  constexpr std::size_t spans_per_task = 512;
+  const std::vector<std::size_t> firsts(starts.data(), starts.data() + starts.size());
+  const std::vector<std::size_t> ends(stops.data(), stops.data() + stops.size());
+  const std::size_t tasks = (firsts.size() + spans_per_task - 1) / spans_per_task;
+  run_interruptibly(threads, [&](const Execution& execution) {
+    parallel_for(execution, tasks, [&](std::size_t task, int) {
+      const std::size_t last = std::min((task + 1) * spans_per_task, firsts.size());
+      for (std::size_t i = task * spans_per_task; i < last; ++i) visit(i, firsts[i], ends[i]);
+    });
+  });
+}
+
 py::tuple cut_strips(const Array<double>& signal, double fs, const Positions& starts,
                      py::ssize_t count) {
   constexpr std::int64_t farthest = std::int64_t{1} << 60;
@@ -131,30 +146,29 @@ py::tuple describe_atria(const Array<double>& signal, double fs, const Positions
 }
 
 Array<double> p_coherence(const Array<float>& strips, const Array<double>& weights,
-                          const Positions& starts, const Positions& stops, bool of_slopes) {
+                          const Positions& starts, const Positions& stops, bool of_slopes,
+                          int threads) {
   require(strips.size() == weights.size() * p_strip_length,
           "there must be a strip for each weight");
   require_spans(starts, stops, weights.size());
   const rhythm::PCoherence coherence(strips.data(), weights.data(), of_slopes);
   Array<double> values(starts.size());
-  for (py::ssize_t i = 0; i < starts.size(); ++i) {
-    values.mutable_at(i) = coherence(std::size_t(starts.at(i)), std::size_t(stops.at(i)));
-  }
+  each_span(starts, stops, threads,
+            [&, value = values.mutable_data()](auto i, auto first, auto end) {
+              value[i] = coherence(first, end);
+            });
   return values;
 }
 
 Array<double> describe_intervals(const Array<double>& intervals, const Positions& starts,
-                                 const Positions& stops) {
+                                 const Positions& stops, int threads) {
   require_dimensions(intervals, 1, "intervals");
   require_spans(starts, stops, intervals.size());
-  Array<double> table(
-      {starts.size(), static_cast<py::ssize_t>(rhythm::interval_feature_names.size())});
-  for (py::ssize_t i = 0; i < starts.size(); ++i) {
-    const auto features = rhythm::describe_intervals(
-        intervals.data() + starts.at(i), static_cast<std::size_t>(stops.at(i) - starts.at(i)));
-    std::copy(features.begin(), features.end(), table.mutable_data(i, 0));
-  }
-  return table;
+  std::vector<rhythm::IntervalFeatures> rows(std::size_t(starts.size()));
+  each_span(starts, stops, threads, [&](auto i, auto first, auto end) {
+    rows[i] = rhythm::describe_intervals(intervals.data() + first, end - first);
+  });
+  return to_table(rows);
 }
 
 }  // namespace
@@ -173,7 +187,7 @@ void bind_rhythm(py::module_ module) {
   module.def("describe_atria", &describe_atria);
   module.def("p_coherence", &p_coherence);
   module.def("describe_intervals", &describe_intervals, py::arg("intervals"), py::arg("starts"),
-             py::arg("stops"));
+             py::arg("stops"), py::arg("threads") = 1);
 }
 
 }  // namespace ecgcore::bindings

@@ -2,9 +2,33 @@
 
 import ctypes
 import sys
+import weakref
+
+import numpy as np
+
+from ecgcore._types import Floats
 
 # About two days of beats. With fewer, it only takes time.
 _MANY_ROWS = 300_000
+
+
+class Recycler:
+    """Makes arrays in the memory of earlier ones, since the system must clear all that is new."""
+
+    def __init__(self, longest: int) -> None:
+        self._longest = longest
+        self._spare: list[Floats] = []
+
+    def empty(self, length: int) -> Floats:
+        """Return an array, whose memory is used again once it and all its views are gone."""
+        try:
+            memory = self._spare.pop()
+        except IndexError:
+            memory = np.empty(self._longest)
+        # Through a memoryview, so that views refer to this array and not to `memory`.
+        array = np.frombuffer(memory.data, count=length)
+        weakref.finalize(array, self._spare.append, memory)
+        return array
 
 
 def is_long(rows: int) -> bool:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ecgcore import _core
 from ecgcore._errors import InputError
 from ecgcore._model import Model
 from ecgcore._types import Columns, Floats
 from ecgcore.fuzzy import FuzzySystem
 
-_ROWS_AT_ONCE = 2**15
+_ROWS_AT_ONCE = 2**14
 
 
 def system_for(model: Model, role: str, features: Columns) -> FuzzySystem:
@@ -25,12 +26,13 @@ def system_for(model: Model, role: str, features: Columns) -> FuzzySystem:
     return system
 
 
-def input_rows(system: FuzzySystem, features: Columns) -> Iterator[Floats]:
+def input_rows(system: FuzzySystem, features: Columns, *, clip: bool = False) -> Iterator[Floats]:
     """Yield a system's inputs in at least one piece, so that no long table is copied whole."""
-    columns = [features[name] for name in system.input_names]
+    columns = [np.asarray(features[name]) for name in system.input_names]
+    limits = np.array([each.range if clip else (-np.inf, np.inf) for each in system.inputs])
     for first in range(0, max(len(columns[0]), 1), _ROWS_AT_ONCE):
         piece = [column[first : first + _ROWS_AT_ONCE] for column in columns]
-        yield np.ascontiguousarray(np.array(piece).T, dtype=np.float64)
+        yield _core.tables.clipped_rows(piece, limits)
 
 
 def log_odds(model: Model, role: str, features: Columns) -> Floats:
@@ -42,11 +44,9 @@ def log_odds(model: Model, role: str, features: Columns) -> Floats:
             f"train them again with: ecgcore train {model.recipe}"
         )
     # A rule's linear part would run on without bound beyond what it was fitted to.
-    low, high = np.array([variable.range for variable in system.inputs]).T
-    scores = np.concatenate(
-        [system.evaluate(np.clip(rows, low, high)) for rows in input_rows(system, features)]
-    )
-    return np.nan_to_num(scores[:, 1] - scores[:, 0], nan=0.0)
+    pieces = map(system.evaluate, input_rows(system, features, clip=True))
+    odds = np.concatenate([scores[:, 1] - scores[:, 0] for scores in pieces])
+    return odds if np.isfinite(odds).all() else np.nan_to_num(odds)
 
 
 def probability(odds: Floats) -> Floats:

@@ -4,13 +4,15 @@ import pytest
 from ecgcore.interpret.episodes import find_episodes
 from ecgcore.interpret.overruling import window_stretches
 from ecgcore.interpret.summary import summarise
+from ecgcore.interpret.variability.intervals import nn_intervals
 from tests.analysis.tables import beats_of, timeline_of, windows_of
 
 
-def summary(beats, windows, gap_s=(0, 0)):
-    timeline = timeline_of(windows, gap_s)
+def summary(beats, windows, gap_s=(0, 0), doubtful_s=(0, 0)):
+    timeline = timeline_of(windows, gap_s, doubtful_s)
     episodes = find_episodes(beats, window_stretches(windows), timeline)
-    return summarise(beats, windows, episodes, timeline, 10.0 * len(windows))
+    nn_ms = nn_intervals(beats, episodes, timeline)
+    return summarise(beats, windows, episodes, timeline, nn_ms, 10.0 * len(windows))
 
 
 def test_variability_uses_only_intervals_between_normal_beats():
@@ -45,9 +47,6 @@ def test_an_interval_measured_on_few_beats_is_not_reported():
 def test_an_interval_across_a_doubtful_stretch_is_no_pause_and_no_part_of_a_rate():
     beats, windows = beats_of("N" * 12, [0.8] * 5 + [2.4] + [0.8] * 5), windows_of("sinus", "sinus")
     for doubtful_s, pause_s, rate in [((0, 0), 2.4, 63.46), ((5, 6), None, 75)]:
-        timeline = timeline_of(windows, doubtful_s=doubtful_s)
-        summary = summarise(
-            beats, windows, find_episodes(beats, window_stretches(windows), timeline), timeline, 20
-        )
-        assert (summary["longest_pause_s"], summary["heart_rate_mean"]) == (pause_s, rate)
-    assert summary["sdnn_ms"] == 0
+        found = summary(beats, windows, doubtful_s=doubtful_s)
+        assert (found["longest_pause_s"], found["heart_rate_mean"]) == (pause_s, rate)
+    assert found["sdnn_ms"] == 0

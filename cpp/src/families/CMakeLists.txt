@@ -1,1 +1,1 @@
-target_sources(ecgcore_host PRIVATE outline.cpp)
+target_sources(ecgcore_host PRIVATE grouping.cpp outline.cpp)

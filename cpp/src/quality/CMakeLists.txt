@@ -1,1 +1,1 @@
-target_sources(ecgcore_host PRIVATE faults.cpp fusion.cpp lead_scan.cpp)
+target_sources(ecgcore_host PRIVATE faults.cpp fusion.cpp lead_off.cpp lead_scan.cpp)

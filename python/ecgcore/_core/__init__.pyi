@@ -10,5 +10,6 @@ from . import quality as quality
 from . import rhythm as rhythm
 from . import short_rules as short_rules
 from . import stages as stages
+from . import tables as tables
 from . import text as text
 from . import waves as waves

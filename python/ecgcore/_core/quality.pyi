@@ -1,4 +1,4 @@
-from ecgcore._types import Floats, Floats32, Ints
+from ecgcore._types import Bools, Floats, Floats32, Ints
 
 SECOND_FEATURES: list[str]
 DETECTION_FEATURES: list[str]
@@ -7,6 +7,7 @@ SCAN_LAG_S: float
 FAULT_REACH_S: float
 
 def find_faults(signal: Floats, fs: float, /) -> tuple[Ints, Ints, Ints, Ints, bool]: ...
+def find_lead_off(blocks: Floats, live: Floats, fs: float, /) -> Bools: ...
 
 class Fusion:
     def __init__(self, fs: float, leads: int, /) -> None: ...

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ecgcore._deflate import deflate
+
 _PLAIN_TYPES = ("bool", "int64", "Int64", "float64", "text")
 _INTEGERS = ("|i1", "<i2", "<i4", "<i8")
 _REALS = ("<f4", "<f8")
@@ -23,8 +25,6 @@ _PIECE_ROWS = 2**12
 # A column of numbers is stored as codes if it has this many rows for each different value.
 _ROWS_PER_LEVEL = 16
 _PROBED_ROWS = 2**14
-# Bytes are as good as random if the commonest value has less than this share.
-_RANDOM_SHARE = 1 / 64
 
 
 def type_of(column: Any) -> str:
@@ -179,14 +179,7 @@ def _narrowed(values: NDArray[Any]) -> NDArray[Any]:
 def _deflate(values: NDArray[Any]) -> list[bytes]:
     """Compress all first bytes, all second ones and so on apart: the high ones then repeat."""
     planes = np.ascontiguousarray(values).view(np.uint8).reshape(-1, values.itemsize).T
-    texts = []
-    for plane in map(np.ascontiguousarray, planes):
-        # The low bytes of measured values are random, and compressing them only takes time.
-        probed = plane[:_PROBED_ROWS]
-        level = 0 if np.bincount(probed).max(initial=0) < _RANDOM_SHARE * len(probed) else 1
-        packer = zlib.compressobj(level, strategy=zlib.Z_RLE)
-        texts.append(base64.b64encode(packer.compress(plane.data) + packer.flush()))
-    return texts
+    return [base64.b64encode(deflate(np.ascontiguousarray(plane).data)) for plane in planes]
 
 
 def _inflate(texts: list[str], kind: str, rows: int, most: int = MAX_ROWS) -> NDArray[Any]:

@@ -131,9 +131,10 @@ def _from_tables(result: _Result, evidence: Evidence, edits: Sequence[Edit]) -> 
     changed = np.setxor1d(old["time"], beats["time"])
     rows = windows["start"].searchsorted(changed, "right") - 1
     windows = rated_again(windows, np.isin(np.arange(len(windows)), rows), beats, timeline)
+    nn_ms = nn_intervals(beats, episodes, timeline)
     if "nn_ms" in beats:
-        beats["nn_ms"] = nn_intervals(beats, episodes, timeline)
-    summary = result.summary | summarise(beats, windows, episodes, timeline, result.duration)
+        beats["nn_ms"] = nn_ms
+    summary = result.summary | summarise(beats, windows, episodes, timeline, nn_ms, result.duration)
     summary |= {k: v for k, v in result.summary.items() if k in MEASUREMENTS and "rate" not in k}
 
     findings, reasons = dict(result.findings), dict(evidence.findings)

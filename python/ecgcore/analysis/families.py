@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ecgcore._tables import letters_of
 from ecgcore._types import Bools, Floats, Ints
 from ecgcore.analysis.columns import shorten
 from ecgcore.interpret.families import group
@@ -32,21 +33,23 @@ def find_families(
 ) -> tuple[Ints, Templates]:
     """Return each detection's family, which is -1 if it was withheld, and their templates."""
     rows, beats = np.flatnonzero(reading.real), reading.beats
-    grouping = group(measured, rows, beats["label"].to_numpy("U1"), beats["confidence"].to_numpy())
+    grouping = group(measured, rows, letters_of(beats["label"]), beats["confidence"].to_numpy())
     family = np.full(len(reading.real), -1)
     family[rows] = grouping.family
-    marks = [
-        spread(measured.beats["sample"][family == each], _TEMPLATE_BEATS)
-        for each in range(len(grouping.apart))
+    # A stable sort of small integers takes linear time.
+    by_family = measured.beats["sample"][
+        rows[grouping.family.astype(np.int8).argsort(kind="stable")]
     ]
+    members = np.split(by_family, np.bincount(grouping.family).cumsum())[:-1]
+    marks = [spread(own, _TEMPLATE_BEATS) for own in members]
     leads = {}
     for name in measured.quality.leads:
-        lead = samples_of(record, name)
-        templates = np.zeros((len(marks) + 1, len(beat_offsets(record.fs))))
-        for template, own in zip(templates, marks, strict=False):
-            cut = cut_beats(lead, record.fs, own)
-            whole = cut[np.isfinite(cut).all(axis=1)]
-            template[:] = small_median(whole.T / 2) * 2 if len(whole) else 0
+        cut = cut_beats(samples_of(record, name), record.fs, np.concatenate([rows[:0], *marks])) / 2
+        is_whole, first = np.isfinite(cut).all(axis=1), 0
+        templates = np.zeros((len(marks) + 1, cut.shape[1]))
+        for template, count in zip(templates, map(len, marks), strict=False):
+            whole = cut[first : first + count][is_whole[first : first + count]]
+            template[:], first = small_median(whole.T) * 2 if len(whole) else 0, first + count
         shorten(templates)
         leads[name] = templates
     return family, Templates(leads, np.append(grouping.apart, True))
@@ -57,7 +60,7 @@ def family_table(beats: pd.DataFrame, templates: Templates | None, fs: float) ->
     if templates is None:
         templates, beats = Templates({}, np.empty(0, bool)), beats[:0].assign(family=0)
     family, size = beats["family"].to_numpy(np.int64), len(templates.apart)
-    labels = beats["label"].to_numpy("U1")
+    labels = letters_of(beats["label"])
     counts = np.array([np.bincount(family[labels == label], minlength=size) for label in LABELS])
     present = np.flatnonzero(counts.sum(axis=0))
     count = counts.sum(axis=0)[present]

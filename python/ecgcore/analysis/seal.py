@@ -1,12 +1,12 @@
 """Checksums that tell whether a user has changed an analysis's tables in place."""
 
-import zlib
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ecgcore._deflate import crc32
 from ecgcore._errors import InputError
 
 Seal = dict[tuple[str, Any], object]
@@ -35,7 +35,12 @@ def check_seal(seal: Seal, parts: Mapping[str, Any]) -> None:
 
 def _checksum(column: "pd.Series[Any]") -> int:
     if isinstance(column.dtype, pd.Int64Dtype):
-        return zlib.crc32(np.ascontiguousarray(column.to_numpy(np.int64, na_value=-1)).data)
+        return crc32(np.ascontiguousarray(column.to_numpy(np.int64, na_value=-1)).data)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
-        return zlib.crc32(np.ascontiguousarray(column.to_numpy()).data)
-    return zlib.crc32(" ".join(map(str, np.asarray(column).tolist())).encode(errors="replace"))
+        return crc32(np.ascontiguousarray(column.to_numpy()).data)
+    values = np.asarray(column).tolist()
+    try:
+        text = " ".join(values)
+    except TypeError:  # some are no text
+        text = " ".join(map(str, values))
+    return crc32(text.encode(errors="replace"))

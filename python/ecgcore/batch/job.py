@@ -91,7 +91,8 @@ def work(job: Job, settings: Settings) -> Outcome:
             )
         doubts = [note for note in result.notes if any(str(w.message) == note for w in caught)]
         others = [note for note in result.notes if note not in doubts]
-        outcome = Outcome(result.overview(), repr(replace(result, notes=others)), doubts)
+        text = repr(replace(result, notes=others) if doubts else result)
+        outcome = Outcome(result.overview(), text, doubts)
         if settings.output is not None:
             folder = job.directory / settings.output
             save(

@@ -106,9 +106,14 @@ class Explanation:
         return "\n".join(lines)
 
 
+def highest_in_rows(values: Floats) -> Floats:
+    """NumPy reduces short rows slowly, and long columns quickly."""
+    return np.asarray(np.ascontiguousarray(values.T).max(axis=0).T)
+
+
 def softmax(scores: Floats) -> Floats:
     """Turn class scores into probabilities, in place."""
-    scores -= scores.max(axis=-1, keepdims=True)
+    scores -= highest_in_rows(scores)[..., None]
     np.exp(scores, out=scores)
     scores /= scores.sum(axis=-1, keepdims=True)
     return scores

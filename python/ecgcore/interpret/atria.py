@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgcore import _core
+from ecgcore._threads import thread_count
 from ecgcore._types import Floats, Table
 from ecgcore.interpret.spans import Spans
 from ecgcore.measure.tables import Measurements
@@ -59,6 +60,8 @@ def _coherence_of(strips: NDArray[Any], rr: Floats) -> Callable[..., Floats]:
     weights = np.nan_to_num(np.clip((rr - 0.35) / 0.3, 0.05, 1))
 
     def coherence(spans: Spans, of_slopes: bool) -> Floats:
-        return _core.rhythm.p_coherence(strips, weights, spans.firsts, spans.ends, of_slopes)
+        return _core.rhythm.p_coherence(
+            strips, weights, spans.firsts, spans.ends, of_slopes, thread_count()
+        )
 
     return coherence

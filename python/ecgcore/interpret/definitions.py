@@ -10,11 +10,12 @@ FASTEST_BPM = 280
 PAUSE_S, ASYSTOLE_S = 2.0, 4.0
 # With this share of VF, VT or asystole, a window's beats are too few to be judged.
 BEATLESS_SHARE = 0.3
-# Patterns of labels. A couplet is exactly two V beats; the others need three repeats.
+# Patterns of labels. A couplet is exactly two V beats; the others need three repeats. Each
+# looks back only after its first letter, since a search skips quickly to that.
 PATTERNS = {
-    "couplet": r"(?<!V)VV(?!V)",
-    "bigeminy": r"(?<!V)V(?:NV(?!V)){2,}",
-    "trigeminy": r"(?<!V)V(?:NNV(?!V)){2,}",
+    "couplet": r"VV(?<!VVV)(?!V)",
+    "bigeminy": r"V(?<!VV)(?:NV(?!V)){2,}",
+    "trigeminy": r"V(?<!VV)(?:NNV(?!V)){2,}",
 }
 # So many beats of one label in a row are a run, which is a tachycardia where it is over 100/min.
 RUN_BEATS = 3

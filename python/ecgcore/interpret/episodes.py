@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from ecgcore._types import Bools, Columns, Floats, Ints
+from ecgcore._tables import letters_of
+from ecgcore._types import Bools, Columns, Floats, Ints, Strings
 from ecgcore.interpret.definitions import PATTERNS, PAUSE_S, RUN_BEATS, RUNS, TACHYCARDIA_BPM
 from ecgcore.interpret.timeline import NOWHERE, Timeline, union
 from ecgcore.signal.gaps import merge, overlaps
@@ -45,15 +47,15 @@ def _pauses(times: Floats, stretches: Columns, timeline: Timeline) -> Floats:
 def _beat_patterns(
     beats: pd.DataFrame, stretches: Columns, timeline: Timeline
 ) -> Iterator[tuple[str, Floats]]:
-    times, labels = beats["time"].to_numpy(), beats["label"].to_numpy(dtype="U1")
+    times, labels = beats["time"].to_numpy(), letters_of(beats["label"])
     # In AF and flutter every narrow beat is supraventricular, and in VT every beat is early, so
     # there a run of S beats is no separate event.
     labels[(labels == "S") & overlaps(union(stretches, "af", "flutter", "vt"), times, times)] = "N"
-    text, beat_of_letter = _spell(labels.tolist(), timeline.unbroken(times))
+    text, beat_of_letter = _spell(labels, timeline.unbroken(times))
 
     def first_and_last(pattern: str) -> Ints:
-        spans = [(match.start(), match.end() - 1) for match in re.finditer(pattern, text)]
-        return beat_of_letter[np.array(spans, dtype=np.int64).reshape(-1, 2)]
+        edges = chain.from_iterable(map(re.Match.span, re.finditer(pattern, text)))
+        return beat_of_letter[np.fromiter(edges, np.int64).reshape(-1, 2) - np.array([0, 1])]
 
     def is_fast(runs: Ints) -> Bools:
         return np.asarray(
@@ -63,7 +65,7 @@ def _beat_patterns(
     for kind, pattern in PATTERNS.items():
         yield kind, times[first_and_last(pattern)]
     for label, (fast_kind, slow_kind) in RUNS.items():
-        runs = first_and_last(f"{label}{{{RUN_BEATS},}}")
+        runs = first_and_last(label * RUN_BEATS + "+")
         yield fast_kind, times[runs[is_fast(runs)]]
         yield slow_kind, times[runs[~is_fast(runs)]]
     # A slow ventricular rhythm must not hide the VT that breaks into it.
@@ -71,8 +73,8 @@ def _beat_patterns(
     yield "vt", times[triples[is_fast(triples)]]
 
 
-def _spell(labels: list[str], unbroken: Bools) -> tuple[str, Ints]:
+def _spell(labels: Strings, unbroken: Bools) -> tuple[str, Ints]:
     """Write the labels as text with a space at each break, so that no pattern spans one."""
     breaks = np.flatnonzero(~unbroken) + 1
-    letters = np.insert(np.array(labels, dtype="U1"), breaks, " ")
-    return "".join(letters.tolist()), np.insert(np.arange(len(labels)), breaks, -1)
+    letters = np.insert(labels.astype("<U1"), breaks, " ").tobytes().decode("utf-32-le")
+    return letters, np.insert(np.arange(len(labels)), breaks, -1)

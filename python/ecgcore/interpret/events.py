@@ -6,6 +6,7 @@ import numpy as np
 
 from ecgcore._model import Model
 from ecgcore._rules import log_odds, probability
+from ecgcore._tables import search
 from ecgcore._types import Bools, Floats, Ints, Strings, Table
 from ecgcore.features.waveform import WINDOW_S
 from ecgcore.interpret.bursts import uneven_stretches
@@ -66,7 +67,7 @@ def waveform_events(
     rows = second_features(measured, labels, windows, inputs_of(model))
     seconds, total = measured.seconds["second"], measured.quality.trust.shape[1]
     spans = np.minimum(np.column_stack([seconds, seconds + 1.0]), measured.duration)
-    times, middles = measured.beats["sample"] / measured.fs, spans.mean(axis=1)
+    times, middles = measured.beats["sample"] / measured.fs, _middles(spans)
     lost = measured.quality.everywhere(*MISSING, *DEAD) / measured.fs
     live = ~overlaps(lost, middles, middles)
     likeness = measured.beats["likeness"]
@@ -89,12 +90,12 @@ def waveform_events(
     vf = np.where(in_vf, vf, np.minimum(vf, -0.01))
 
     starts = np.minimum(middles + SPAN_S / 2, measured.duration).clip(SPAN_S) - SPAN_S
-    clear = times.searchsorted(starts - _T_WAVE_S) == times.searchsorted(starts + SPAN_S + _QRS_S)
+    clear = search(times, starts - _T_WAVE_S) == search(times, starts + SPAN_S + _QRS_S)
     beatless = clear & live & ~in_either[seconds]
     # Even noise holds a few detections that are alike.
     readable = log_odds(model, "noise", windows) < 0
     real = (sound | (likeness > _TWIN)) & readable.take(
-        (times // WINDOW_S).astype(int), mode="clip"
+        times.astype(np.int64) // round(WINDOW_S), mode="clip"
     )
     rows["signs_of_life"] = _signs_of_life(seconds, times, real, in_either)
     silent = over_all_seconds("silent", beatless, 0.0, 0.0)[seconds]
@@ -139,7 +140,7 @@ def in_windows(judged: Judged, within: Floats, starts: Floats, ends: Floats) -> 
 
     A window without any has a chance of 0 and the row -1.
     """
-    middles = judged.spans.mean(axis=1)
+    middles = _middles(judged.spans)
     kept = np.flatnonzero(overlaps(within, middles, middles) & np.isfinite(judged.odds))
     firsts = judged.spans[kept, 1].searchsorted(starts, "right")
     counts = np.maximum(judged.spans[kept, 0].searchsorted(ends) - firsts, 0)
@@ -151,6 +152,10 @@ def in_windows(judged: Judged, within: Floats, starts: Floats, ends: Floats) -> 
     ordered = rows[np.lexsort((judged.odds[rows], window))]
     typical[counts > 0] = ordered[(begins + counts // 2)[counts > 0]]
     return chances, typical
+
+
+def _middles(spans: Floats) -> Floats:
+    return (spans[:, 0] + spans[:, 1]) / 2
 
 
 def _through_artefact(odds: Floats, over: Ints) -> Floats:
@@ -167,7 +172,7 @@ def _through_artefact(odds: Floats, over: Ints) -> Floats:
 
 def _signs_of_life(seconds: Ints, times: Floats, sound: Bools, ventricular: Bools) -> Floats:
     """Count what shows that the electrodes were on: sound beats nearby, and VF or VT before."""
-    beat = times.searchsorted(seconds)
+    beat = search(times, seconds)
     beats = Spans(np.maximum(beat - _NEAR_BEATS, 0), np.minimum(beat + _NEAR_BEATS, len(times)))
     return beats.sum(sound) + Spans(np.maximum(seconds - _LATELY_S, 0), seconds).sum(ventricular)
 

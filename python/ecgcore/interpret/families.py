@@ -2,14 +2,14 @@
 
 Each label's beats are halved along the direction in which they differ most, again and again. A beat
 weighs more the less sure the rules are of it, so families are finest where a reader is needed.
-
-Large products are of whole numbers, and so exact in whatever order they are added up.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ecgcore import _core
+from ecgcore._threads import map_ahead
 from ecgcore._types import Bools, Floats, Ints, Strings
 from ecgcore.interpret.labels import SPOILT
 from ecgcore.measure.tables import Measurements
@@ -24,12 +24,10 @@ _LEAST_GAIN, _HALF_HOUR_BEATS = 0.12, 2500
 _LEAST_WEIGHT, _FEW_WEIGHT, _LABEL_WEIGHT = 0.003, 0.03, 0.3
 _RARE_SHARE = 1 / 5000
 # Squared, and as all distances here, against the usual beat's size.
-_STRAY_DISTANCE, _ROUNDING_DISTANCE = 2.0, 0.003
+_STRAY_DISTANCE = 2.0
 _LARGEST_SIZE = 3.0
-_UNIT = 1024
-_SAMPLED_BEATS, _PIECE_BEATS = 3000, 2048
+_SAMPLED_BEATS, _PIECE_BEATS = 3000, 4096
 _SMALL_PRODUCT = 2**18
-_POWER_STEPS, _SETTLING_STEPS = 3, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,15 +49,24 @@ def group(measured: Measurements, rows: Ints, labels: Strings, confidence: Float
     if members:
         points = _Points(measured, rows[max(members, key=len)])
         samples = [_sample(own, confidence[own]) for own in members]
-        parts = [_Part(kind, points(rows[own]), w) for kind, (own, w) in enumerate(samples)]
         least_gain = _LEAST_GAIN * max(len(rows) / _HALF_HOUR_BEATS, 1) ** 0.5
-        halved, first = _halve(parts, least_gain), 0
-        for part, own in zip(parts, members, strict=True):
-            centres = part.settle([each.centre for each in halved if each.kind == part.kind])
-            for piece in np.split(own, range(_PIECE_BEATS, len(own), _PIECE_BEATS)):
-                nearest, distance = _nearest(points(rows[piece]), centres)
-                found[piece] = np.where(distance < _STRAY_DISTANCE, first + nearest, -1)
-            first += len(centres)
+        kinds = [(points(rows[own]), weights) for own, weights in samples]
+        centres = _core.families.centres(kinds, least_gain, _MOST_FAMILIES)
+
+        def assign(piece: tuple[int, Ints]) -> tuple[Ints, Ints]:
+            kind, own = piece
+            nearest, distance = _core.families.nearest(points(rows[own]), centres[kind])
+            return own, np.where(
+                distance < _STRAY_DISTANCE, sum(map(len, centres[:kind])) + nearest, -1
+            )
+
+        pieces = [
+            (kind, own[first : first + _PIECE_BEATS])
+            for kind, own in enumerate(members)
+            for first in range(0, len(own), _PIECE_BEATS)
+        ]
+        for own, family in (map_ahead if len(pieces) > len(members) else map)(assign, pieces):
+            found[own] = family
     return _numbered(found, labels)
 
 
@@ -83,22 +90,17 @@ class _Points:
             own, next_ = (np.rint(outlines[r] * self._sizes(r, lead)) for r in (rows, following))
             size = np.median(np.square(own[own.any(axis=1)]).sum(axis=1)) if own.any() else 1.0
             scatter = _product((own - next_).T, own - next_) / len(rows) / size
-            floor = (np.trace(scatter) + _ROUNDING_DISTANCE) / len(scatter)
+            floor = (np.trace(scatter) + _core.families.ROUNDING_DISTANCE) / len(scatter)
             root = np.linalg.cholesky(scatter + floor * np.eye(len(scatter)))
             # A lead that is seldom heard has no scatter to show, and must not pass for the best.
             maps.append((np.linalg.inv(root).T / np.sqrt(size), floor if len(heard) else np.inf))
         least = min(1.0, *(floor for _, floor in maps))
-        self._maps = [
-            np.rint(_UNIT**2 * np.sqrt(least) * matrix * (floor < np.inf)) for matrix, floor in maps
-        ]
+        scale = _core.families.UNIT**2 * np.sqrt(least)
+        self._maps = np.rint([scale * matrix * (floor < np.inf) for matrix, floor in maps])
 
     def __call__(self, rows: Ints) -> Floats:
-        outlines = self._outlines[rows].astype(np.float64)
-        leads = [
-            _product(outlines[:, lead], matrix) * (self._sizes(rows, lead) / _UNIT)
-            for lead, matrix in enumerate(self._maps)
-        ]
-        return np.asarray(np.rint(np.hstack(leads)))
+        sizes = np.hstack([self._sizes(rows, lead) for lead in range(len(self._maps))])
+        return _core.families.points(self._outlines.take(rows, axis=0), self._maps, sizes)
 
     def _heard(self, rows: Ints, lead: int) -> Bools:
         trust = self._trust[lead].take(self._seconds[rows], mode="clip")
@@ -122,79 +124,22 @@ def _sample(members: Ints, confidence: Floats) -> tuple[Ints, Floats]:
     return members[chosen], share * counts
 
 
-class _Part:
-    """Weighted points of one label, and the best way to halve them."""
-
-    def __init__(self, kind: int, points: Floats, weights: Floats) -> None:
-        self.kind, self._points, self._weights = kind, points, weights
-        total = weights.sum()
-        self.centre = _sum(weights, points) / total
-        self.gain, self._upper = 0.0, np.zeros(len(points), bool)
-        offsets = (points - self.centre) / _UNIT
-        squares = weights * np.einsum("ij,ij->i", offsets, offsets)
-        if squares.sum() < 1e-9:
-            return
-        along = np.einsum("ij,j->i", offsets, offsets[squares.argmax()])
-        for _ in range(_POWER_STEPS):
-            direction = _sum(weights * along, offsets)
-            along = np.einsum("ij,j->i", offsets, direction / np.linalg.norm(direction))
-        order = along.argsort(kind="stable")
-        below, moment = (np.cumsum(values[order])[:-1] for values in (weights, weights * along))
-        gains = moment**2 * total / (below * (total - below))
-        self._upper[order[gains.argmax() + 1 :]] = True
-        # Small differences matter more in a tight family than in a loose one.
-        self.gain = gains.max() / np.sqrt(squares.sum() / total + _ROUNDING_DISTANCE)
-
-    def halves(self) -> list["_Part"]:
-        sides = (self._upper, ~self._upper)
-        return [_Part(self.kind, self._points[side], self._weights[side]) for side in sides]
-
-    def settle(self, starts: list[Floats]) -> Floats:
-        """Move each centre to the middle of the points that are nearest to it."""
-        centres = np.rint(starts)
-        for _ in range(_SETTLING_STEPS if len(starts) > 1 else 0):
-            nearest, _ = _nearest(self._points, centres)
-            for centre in np.unique(nearest):
-                weights = self._weights[own := nearest == centre]
-                centres[centre] = np.rint(_sum(weights, self._points[own]) / weights.sum())
-        return np.asarray(centres)
-
-
-def _halve(wholes: list[_Part], least_gain: float) -> list[_Part]:
-    parts = list(wholes)
-    while len(parts) < _MOST_FAMILIES:
-        best = max(parts, key=lambda part: part.gain)
-        if best.gain < least_gain:
-            break
-        parts.remove(best)
-        parts += best.halves()
-    return parts
-
-
 def _product(rows: Floats, matrix: Floats) -> Floats:
-    """Multiply in pieces too small for BLAS to start threads, whose waiting would cost far more."""
+    """Multiply in pieces too small for BLAS to start threads, whose waiting would cost far more.
+
+    The numbers are whole, and so exact in whatever order they are added up.
+    """
     step, product = max(_SMALL_PRODUCT // matrix.size, 1), np.empty((len(rows), matrix.shape[1]))
     for first in range(0, len(rows), step):
         np.matmul(rows[first : first + step], matrix, out=product[first : first + step])
     return product
 
 
-def _sum(weights: Floats, points: Floats) -> Floats:
-    return np.asarray(np.einsum("i,ij->j", weights, points))
-
-
-def _nearest(points: Floats, centres: Floats) -> tuple[Ints, Floats]:
-    """Return each point's nearest centre, and the squared distance to it."""
-    further = np.square(centres).sum(axis=1) - _product(points, 2 * centres.T)
-    nearest = further.argmin(axis=1)
-    squares = further[np.arange(len(points)), nearest] + np.einsum("ij,ij->i", points, points)
-    return nearest, squares / _UNIT**2
-
-
 def _numbered(found: Ints, labels: Strings) -> Grouping:
     loose = (found < 0) | (np.bincount(found + 1)[found + 1] < _RARE_SHARE * len(found))
+    rows = np.flatnonzero(loose)
     for place, label in enumerate(LABELS):
-        found[loose & (labels == label)] = _MOST_FAMILIES + place
+        found[rows[labels[rows] == label]] = _MOST_FAMILIES + place
     counts = np.bincount(found)
     apart = np.arange(len(counts)) >= _MOST_FAMILIES
     order = np.lexsort((-counts, apart, counts == 0))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ecgcore._tables import letters_of, search
 from ecgcore._types import Floats, Ints
 from ecgcore.interpret.timeline import Timeline, episode_stretches, subtract
 
@@ -43,7 +44,7 @@ def by_period(
     edges = np.append(np.maximum(clock_s - offset_s, 0), duration)
 
     def row_of(times: Any) -> Ints:
-        return np.searchsorted(edges[1:-1], np.asarray(times), side="right")
+        return search(edges[1:-1], np.asarray(times), "right")
 
     def total(times: Any, weights: Floats | None = None) -> Any:
         return np.bincount(row_of(times), weights, len(clock_s))
@@ -54,6 +55,7 @@ def by_period(
         return found.round(2)
 
     times = beats["time"].to_numpy(np.float64)
+    labels = letters_of(beats["label"])
     trusted = timeline.trusted(times)
     ends, rr_s = times[1:][trusted], np.diff(times)[trusted]
     rated = windows[windows["heart_rate"] > 0]
@@ -70,7 +72,7 @@ def by_period(
         "heart_rate_mean": _ratio(60 * total(ends), total(ends, rr_s)),
         "heart_rate_min": extreme(np.fmin, rated["start"], rated["heart_rate"]),
         "heart_rate_max": extreme(np.fmax, rated["start"], rated["heart_rate"]),
-        **{f"beats_{label}": total(times[beats["label"].isin([label])]) for label in "SV"},
+        **{f"beats_{label}": total(times[labels == label]) for label in "SV"},
         **{
             name: total(episodes["start"][episodes["kind"].isin(kinds)])
             for name, kinds in _COUNTED.items()

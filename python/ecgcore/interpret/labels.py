@@ -9,6 +9,7 @@ from ecgcore._rules import input_rows, system_for
 from ecgcore._types import Columns, Strings, Table
 from ecgcore.fuzzy import FuzzySystem
 from ecgcore.fuzzy.additive import is_additive
+from ecgcore.fuzzy.explanation import highest_in_rows
 from ecgcore.interpret.context import with_context
 from ecgcore.measure.tables import Measurements
 from ecgcore.vocabulary import LABELS
@@ -29,10 +30,11 @@ def label_beats(features: Columns, model: Model, *, stream: bool = False) -> Tab
     labels, confidences = [], []
     for rows in input_rows(system, features):
         probabilities = system.probabilities(rows)
-        measured = np.isfinite(rows).all(axis=1)
+        finite = np.isfinite(rows)
+        measured = True if finite.all() else finite.all(axis=1)
         likeliest = np.array(system.classes)[probabilities.argmax(axis=1)]
         labels.append(np.where(measured, likeliest, "Q"))
-        confidences.append(np.where(measured, probabilities.max(axis=1), 0.0))
+        confidences.append(np.where(measured, highest_in_rows(probabilities), 0.0))
     labelled = {"label": np.concatenate(labels), "confidence": np.concatenate(confidences)}
     return (
         _unless_spoilt(labelled, features)

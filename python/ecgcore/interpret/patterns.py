@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ecgcore import _core
+from ecgcore._threads import thread_count
 from ecgcore._types import Bools, Floats, Ints, Strings, Table
 from ecgcore.features.waveform import WINDOW_S
 from ecgcore.interpret.atria import atrial_features
@@ -185,7 +186,7 @@ def _spread(values: Floats, spans: Spans) -> Floats:
 
 def regularity(rr: Floats, spans: Spans, prefix: str) -> Table:
     """Describe the intervals of each span that are not NaN."""
-    table = _core.rhythm.describe_intervals(rr, spans.firsts, spans.ends)
+    table = _core.rhythm.describe_intervals(rr, spans.firsts, spans.ends, thread_count())
     named = dict(zip(_core.rhythm.interval_feature_names, table.T, strict=True))
     # Beats in groups differ much from the last, and little from their like in the last group.
     named["rr_pattern_gain"] = np.log((named["rr_pattern_step"] + 0.01) / (named["rr_step"] + 0.01))

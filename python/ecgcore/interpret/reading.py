@@ -9,6 +9,7 @@ import pandas as pd
 
 from ecgcore._memory import release_freed
 from ecgcore._model import Model
+from ecgcore._tables import search
 from ecgcore._types import Bools, Columns, Table
 from ecgcore.interpret.af import assess_af
 from ecgcore.interpret.context import with_context
@@ -67,7 +68,7 @@ def interpret(
     window_table, episodes, timeline = overrule(
         beats, pd.DataFrame(rhythms.windows), rhythms.stretches, timeline, stretches
     )
-    beats["nn_ms"] = nn_intervals(beats, episodes, timeline)
+    beats["nn_ms"] = nn_ms = nn_intervals(beats, episodes, timeline)
     rhythm = window_table["rhythm"].to_numpy(str)
     resting = assess(measured, np.where(real, labelled["label"], ""), rhythm, models["findings"])
     release_freed(len(beats))
@@ -81,7 +82,7 @@ def interpret(
             **resting.verdicts,
         },
         resting=resting,
-        summary=summarise(beats, window_table, episodes, timeline, measured.duration)
+        summary=summarise(beats, window_table, episodes, timeline, nn_ms, measured.duration)
         | resting.figures(),
         beat_evidence=_rows({**beat_features, "in_noise": in_noise}, real),
         window_evidence=rhythms.evidence,
@@ -98,7 +99,7 @@ def _overrule(
     """
     times = measured.beats["sample"] / measured.fs
     windows, noisy = rhythms.windows, rhythms.noisy & (not measured.beats_given)
-    window = np.searchsorted(windows["start"], times, "right") - 1
+    window = search(windows["start"], times, "right") - 1
     padded = np.pad(noisy, 1, constant_values=True)
     deep_in_noise = noisy & padded[:-2] & padded[2:]
     lost, vf = (union(rhythms.stretches, kind) for kind in ("unreadable", "vf"))

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgcore import _core
+from ecgcore._tables import search
 from ecgcore._types import Floats, Ints
 
 
@@ -20,7 +22,7 @@ class Spans:
     @classmethod
     def of_beats(cls, samples: NDArray[Any], starts: NDArray[Any], stops: NDArray[Any]) -> "Spans":
         """Find the beats that lie in each span of samples, or of seconds."""
-        return cls(np.searchsorted(samples, starts), np.searchsorted(samples, stops))
+        return cls(search(samples, starts), search(samples, stops))
 
     @cached_property
     def count(self) -> Ints:
@@ -33,15 +35,8 @@ class Spans:
 
     def sum(self, values: NDArray[Any]) -> Floats:
         """Add up a finite value over the beats of each span."""
-        totals = np.zeros(len(values) + 1)
-        np.cumsum(values, dtype=np.float64, out=totals[1:])
-        return totals[self.ends] - totals[self.firsts]
+        return _core.tables.span_sums(values, self.firsts, self.ends)
 
     def mean(self, values: NDArray[Any], default: float = 0.0) -> Floats:
         """Average the values that are not NaN; a span without any gets the default."""
-        unknown = np.isnan(values)
-        count: NDArray[Any] = self.count
-        if unknown.any():
-            count, values = count - self.sum(unknown), np.where(unknown, 0.0, values)
-        total = self.sum(values)
-        return np.where(count > 0, total / np.maximum(count, 1), default)
+        return _core.tables.span_means(values, self.firsts, self.ends, default)

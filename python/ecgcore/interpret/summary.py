@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ecgcore._tables import letters_of
 from ecgcore._types import Floats
 from ecgcore.interpret.timeline import Timeline, episode_stretches, subtract, total_s
-from ecgcore.interpret.variability.intervals import basic_figures, figure, known, nn_intervals
+from ecgcore.interpret.variability.intervals import basic_figures, figure, known
 from ecgcore.signal.gaps import overlaps
 from ecgcore.vocabulary import LABELS
 
@@ -21,13 +22,14 @@ def summarise(
     windows: pd.DataFrame,
     episodes: pd.DataFrame,
     timeline: Timeline,
+    nn_ms: Floats,
     duration: float,
 ) -> dict[str, Any]:
     """Return a flat dict of plain numbers, with None for what the recording cannot tell.
 
     Rates are per minute; burdens and `pnn50` are in percent.
     """
-    times, labels = beats["time"].to_numpy(), beats["label"].to_numpy(dtype="U1")
+    times, labels = beats["time"].to_numpy(), letters_of(beats["label"])
     rr_s, unbroken = np.diff(times), timeline.trusted(times)
     analysable_s = max(0.0, duration - total_s(timeline.lost))
     af = episode_stretches(episodes, "af", "flutter")
@@ -48,7 +50,7 @@ def summarise(
         "af_burden": _percent(total_s(subtract(af, timeline.lost)), analysable_s),
         "longest_pause_s": figure(pause_s, np.max),
         **{name: _median_interval(beats[name].to_numpy(np.float64)[normal]) for name in _INTERVALS},
-        **basic_figures(nn_intervals(beats, episodes, timeline)),
+        **basic_figures(nn_ms),
     }
 
 

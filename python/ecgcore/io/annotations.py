@@ -1,10 +1,12 @@
 """An analysis as a WFDB annotation file, in the form that `bxb` and `epicmp` can score."""
 
+import struct
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ecgcore._tables import letters_of
 from ecgcore._types import Ints
 from ecgcore.signal.gaps import merge
 from ecgcore.vocabulary import KINDS, Urgency, kinds_of
@@ -38,9 +40,10 @@ def annotation_bytes(
         return merge(samples)
 
     changes = windows[windows["rhythm"] != windows["rhythm"].shift()]
+    notes = {rhythm: _note(KINDS[rhythm].code) for rhythm in changes["rhythm"].unique()}
     marks = [
-        _Mark(round(start * fs), _RHYTHM, "+", _note(KINDS[rhythm].code))
-        for start, rhythm in zip(changes["start"], changes["rhythm"], strict=True)
+        _Mark(round(start * fs), _RHYTHM, "+", notes[rhythm])
+        for start, rhythm in zip(changes["start"].tolist(), changes["rhythm"].tolist(), strict=True)
     ]
     for start, end in stretches("vf").tolist():
         marks += [_Mark(start, _RHYTHM, "["), _Mark(end, _ENDS, "]")]
@@ -50,7 +53,13 @@ def annotation_bytes(
     if not len(others) and not marks:
         return _word(0)
     rate = _Mark(0, _RATE, '"', _note(f"## time resolution: {fs:.15g}"))
-    return _encode([rate, *marks], samples, np.asarray(beats["label"].map(_CODES), np.int64))
+    return _encode([rate, *marks], samples, _beat_codes(beats))
+
+
+def _beat_codes(beats: pd.DataFrame) -> Ints:
+    codes = np.zeros(128, np.int64)
+    codes[list(map(ord, _CODES))] = list(_CODES.values())
+    return codes[letters_of(beats["label"]).view(np.uint32)]
 
 
 def _shutdowns(lost: Ints, others: Ints) -> list[_Mark]:
@@ -74,9 +83,10 @@ def _encode(marks: list[_Mark], beats: Ints, beat_codes: Ints) -> bytes:
     long = steps >= 2**_VALUE_BITS
     words = (codes[order] << _VALUE_BITS | np.where(long, 0, steps)).astype("<u2").tobytes()
     pieces, done = [], 0
-    for row in np.flatnonzero(long | (order < len(marks))).tolist():
-        skips = _skips(int(steps[row])) if long[row] else b""
-        extra = marks[order[row]].extra if order[row] < len(marks) else b""
+    rows = np.flatnonzero(long | (order < len(marks)))
+    for row, step, mark in np.column_stack([rows, steps[rows], order[rows]]).tolist():
+        skips = _skips(step) if step >= 2**_VALUE_BITS else b""
+        extra = marks[mark].extra if mark < len(marks) else b""
         pieces += [words[2 * done : 2 * row], skips, words[2 * row : 2 * row + 2], extra]
         done = row + 1
     return b"".join([*pieces, words[2 * done :], _word(0)])
@@ -93,4 +103,4 @@ def _note(text: str) -> bytes:
 def _skips(samples: int) -> bytes:
     whole, rest = divmod(samples, _LONGEST_SKIP)
     halves = (divmod(step, 2**16) for step in [_LONGEST_SKIP] * whole + [rest])
-    return b"".join(_word(_SKIP) + np.array(pair, "<u2").tobytes() for pair in halves)
+    return b"".join(_word(_SKIP) + struct.pack("<2H", *pair) for pair in halves)

@@ -13,6 +13,8 @@ def gather(samples: Samples, positions: Ints) -> Floats:
     """Return the samples at rows of nearby positions, which must be inside the lead."""
     if not positions.size:
         return np.empty(positions.shape)
+    if isinstance(samples, np.ndarray):
+        return samples[positions]
     first, last = int(positions.min()), int(positions.max())
     if positions.ndim == 1 or last - first < _WORTH_SKIPPING * len(positions):
         return samples[first : last + 1][positions - first]

@@ -29,7 +29,10 @@ class OnDemand:
         start, stop, step = span.indices(self._length)
         if step != 1:
             raise IndexError("a signal that is read on demand takes only slices with a step of 1")
-        values = np.empty(max(0, stop - start))
+        return self.read(start, np.empty(max(0, stop - start)))
+
+    def read(self, start: int, values: Floats) -> Floats:
+        """Fill an array of any length with the samples from `start` on."""
         for at in range(0, len(values), PIECE_SAMPLES):
             self.fill(start + at, values[at : at + PIECE_SAMPLES])
         return values

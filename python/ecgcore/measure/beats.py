@@ -147,7 +147,7 @@ def _in_lead(signal: Floats, first: int, fs: float, beats: Ints, own: slice) -> 
     )
     for column in waves.values():
         if column.dtype.kind == "i":
-            column[column >= 0] += first
+            column += first * (column >= 0)
     table: Table = {
         "sample": beats,
         "likeness": likeness,

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgcore import _core
+from ecgcore._memory import Recycler
 from ecgcore._types import Floats
+from ecgcore.io.on_demand import OnDemand
 from ecgcore.io.samples import Samples
 
 # Over all leads. Long enough that Python's share of the time is small.
-_BLOCK_SAMPLES = 2**21
+_BLOCK_SAMPLES = 2**20
 _SHORTEST_BLOCK_S = 60.0
 # Holds the detector's lag, and around that all that a fault needs in order to be seen.
 _MARGIN_S = _core.quality.DETECTOR_LAG_S + _core.quality.FAULT_REACH_S + 1
@@ -42,9 +44,11 @@ def extents(length: int, fs: float, leads: int, size: int | None = None) -> Iter
         yield Extent(first, sound, start, stop, end, stop == length)
 
 
-def read_block(lead: Samples, extent: Extent) -> Floats:
-    """Return a block of one lead, with its margins."""
-    return np.ascontiguousarray(lead[extent.first : extent.end], dtype=np.float64)
+def read_block(lead: Samples, extent: Extent, recycler: Recycler) -> tuple[Floats, bool]:
+    """Return a block of one lead with its margins, and whether it is a copy that may be changed."""
+    if isinstance(lead, OnDemand):
+        return lead.read(extent.first, recycler.empty(extent.end - extent.first)), True
+    return np.ascontiguousarray(lead[extent.first : extent.end], dtype=np.float64), False
 
 
 class Tape:

@@ -20,7 +20,8 @@ def pool(rows: Floats32, trust: Floats32) -> Table:
     that is in it. The features of a single lead stay as they are.
     """
     measured = ~np.isnan(rows[:, :, 0])
-    values = dict(zip(_COLUMN, np.nan_to_num(rows).transpose(2, 0, 1), strict=True))
+    known = rows if np.isfinite(rows).all() else np.nan_to_num(rows)
+    values = dict(zip(_COLUMN, known.transpose(2, 0, 1), strict=True))
     trust = trust * measured * np.where(values["cut_short"] > 0, np.float32(_CUT_SHORT_TRUST), 1)
     weights = (trust**2 + np.float32(1e-6) * measured) * np.exp(-values["usual_scatter"] / 2)
     shares, p_shares = _shares(weights), _shares(weights * np.exp(2 * values["p_presence"]))

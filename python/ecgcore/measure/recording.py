@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
+from ecgcore._memory import Recycler
 from ecgcore._model import Model
 from ecgcore._progress import track
 from ecgcore._threads import Workers
@@ -79,9 +80,10 @@ def measure(
             settled = length if extent.is_last else int(whole_s * fs)
             passed, waiting = np.split(waiting, [waiting.searchsorted(settled)])
             windows.advance(tape, passed, settled)
-            seconds.advance(tape, passed, settled)
-            meter.advance(tape, blocks, passed, settled, extent.is_last)
+            # The slowest start early, so that the threads end together.
             waves.advance(tape, passed, settled, extent.is_last)
+            meter.advance(tape, blocks, passed, settled, extent.is_last)
+            seconds.advance(tape, passed, settled)
             outlines.advance(tape, passed, settled, extent.is_last)
         beat_table, wave_table = waves.tables()
         standard = standard_leads(
@@ -125,11 +127,14 @@ def _inspected(
     leads: Sequence[Samples], fs: float, size: int | None, workers: Workers
 ) -> Iterator[tuple[Extent, list[Inspected]]]:
     def read(at: Extent) -> tuple[Extent, list[Inspected]]:
+        blocks = (read_block(lead, at, recycler) for lead in leads)
         return at, [
-            inspect(read_block(lead, at), fs, at.first, at.start, at.stop) for lead in leads
+            inspect(block, fs, at.first, at.start, at.stop, in_place=is_copy)
+            for block, is_copy in blocks
         ]
 
     places = list(extents(len(leads[0]), fs, len(leads), size))
+    recycler = Recycler(max(at.end - at.first for at in places))
     blocks = workers.map_ahead(read, places)
     return (
         track(blocks, "Measuring", total=len(places))

@@ -28,7 +28,9 @@ class Inspected:
     spike_heights: Floats
 
 
-def inspect(block: Floats, fs: float, first: int, start: int, stop: int) -> Inspected:
+def inspect(
+    block: Floats, fs: float, first: int, start: int, stop: int, *, in_place: bool = False
+) -> Inspected:
     """Find the faults from `start` to `stop` of a block that begins at `first`."""
     spikes, dropouts, pulses, clipped, has_gaps = _core.quality.find_faults(block, fs)
     gaps = find_gaps(block if has_gaps else block[:0])
@@ -37,12 +39,13 @@ def inspect(block: Floats, fs: float, first: int, start: int, stop: int) -> Insp
     inside = {fault: np.clip(first + stretches, start, stop) for fault, stretches in found.items()}
     faults = {fault: rows[rows[:, 0] < rows[:, 1]] for fault, rows in inside.items()}
 
-    mended = block.copy() if len(spikes) + len(dropouts) + len(pulses) else block
+    is_sound = not len(spikes) + len(dropouts) + len(pulses)
+    mended = block if in_place or is_sound else block.copy()
     levels = (block[spikes[:, 0] - 1] + block[spikes[:, 1]]) / 2
+    heights = block[spikes[:, 0]] - levels
     for offset in range(int(np.diff(spikes).max(initial=0))):
         mended[np.minimum(spikes[:, 0] + offset, spikes[:, 1] - 1)] = levels
     for begin, end in (*dropouts, *pulses):
         mended[begin:end] = np.nan
     own = (spikes[:, 0] >= start - first) & (spikes[:, 0] < stop - first)
-    heights = block[spikes[:, 0]] - levels
     return Inspected(mended, faults | {"spike": first + spikes[own]}, heights[own])

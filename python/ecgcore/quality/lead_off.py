@@ -1,30 +1,20 @@
 """Telling a loose electrode from a pause of the heart, in the long intervals between beats."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ecgcore._types import Bools, Floats, Ints
+from ecgcore import _core
+from ecgcore._types import Floats, Ints
 from ecgcore.signal.gaps import merge, overlaps
 
 # Whole cycles of either mains frequency.
 _BLOCK_S = 0.2
-_MAINS_HZ = (50.0, 60.0)
 # Long enough to count as a flat line afterwards.
 _MIN_BLOCKS = 9
 _CLEAR_OF_BEAT_S = 0.15
 _LIVE_BLOCKS = 20
-# Against the live signal just before: the share of its quietest blocks' range, the multiple of its
-# hum, and the multiple of its QRS height by which the level has moved.
-_STILLER, _MORE_HUM, _FAR_OFF = 0.5, 10.0, 2.0
-_HUM_SHARE = 0.9
-# A true pause is stiller than the waves of AF before it, but not to this share of the QRS.
-_STILL = 0.01
-# A block that varies by less than this share of the QRS holds no wave of VT or VF.
-_NO_WAVE = 0.1
 # Blocks by which a silence is judged late, so that what follows it can stand in for live signal.
 _WAIT = 80
 _BLOCKS_AT_ONCE = 64
@@ -51,7 +41,9 @@ class LeadOffFinder:
         Detections in a loose electrode's noise are left out.
         """
         self._beats = np.concatenate([self._beats, beats])
-        while self._live is not None or self._open_silence(read, known, is_last):
+        following = np.concatenate([self._beats[1:], [known]])[: len(self._beats)]
+        long = np.flatnonzero(following - self._beats >= _MIN_BLOCKS * self._size + 2 * self._clear)
+        while self._live is not None or self._open_silence(read, long, known, is_last):
             if not self._judge_silence(read, known, is_last):
                 break
         settled = (
@@ -73,14 +65,15 @@ class LeadOffFinder:
         """Return where the electrode was off."""
         return merge(np.array(self._found, np.int64).reshape(-1, 2))
 
-    def _open_silence(self, read: Reader, known: int, is_last: bool) -> bool:
-        """Move on to the next long interval that has live signal beside it to be judged by."""
-        size, beats = self._size, self._beats[self._tried :]
-        decidable = beats[: len(beats) if is_last else beats.searchsorted(known - _WAIT * size)]
-        following = np.append(beats[1:], known)[: len(decidable)]
-        tried = self._tried
-        for row in np.flatnonzero(following - decidable >= _MIN_BLOCKS * size + 2 * self._clear):
-            beat, next_beat = int(beats[row]), int(following[row])
+    def _open_silence(self, read: Reader, long: Ints, known: int, is_last: bool) -> bool:
+        """Move on to the next `long` interval that has live signal beside it to be judged by."""
+        size, beats = self._size, self._beats
+        end = len(beats) if is_last else int(beats.searchsorted(known - _WAIT * size))
+        for row in long[long.searchsorted(self._tried) : long.searchsorted(end)].tolist():
+            beat, next_beat = (
+                int(beats[row]),
+                int(beats[row + 1]) if row + 1 < len(beats) else known,
+            )
             if beat + self._clear < self._run_from:
                 continue
             # The jump as an electrode comes off may itself be taken for a beat.
@@ -89,10 +82,10 @@ class LeadOffFinder:
                 _, before = read(next_beat + size, next_beat + (_LIVE_BLOCKS + 1) * size)
             live = _blocks(before, size)
             if len(live := live[np.isfinite(live).all(axis=1)]) >= _MIN_BLOCKS:
-                self._tried, self._live = tried + int(row) + 1, live
+                self._tried, self._live = row + 1, live
                 self._cursor = self._silent_from = self._run_from = beat + self._clear
                 return True
-        self._tried = tried + len(decidable)
+        self._tried = max(self._tried, end)
         return False
 
     def _judge_silence(self, read: Reader, known: int, is_last: bool) -> bool:
@@ -109,7 +102,8 @@ class LeadOffFinder:
             count = min(available, max(wanted, 1), _BLOCKS_AT_ONCE)
             first = max(self._cursor - size, self._silent_from)
             _, signal = read(first, self._cursor + count * size)
-            for off in _is_off(_blocks(signal, size), self._live, self._fs)[-count:]:
+            are_off = _core.quality.find_lead_off(_blocks(signal, size), self._live, self._fs)
+            for off in are_off[-count:].tolist():
                 # In time the detector finds beats in a loose electrode's noise, so look past them.
                 past = self._cursor + size > silent_until
                 if past and not (off and self._run_from < self._cursor):
@@ -127,33 +121,3 @@ class LeadOffFinder:
 
 def _blocks(signal: Floats, size: int) -> Floats:
     return signal[: len(signal) // size * size].reshape(-1, size)
-
-
-def _is_off(blocks: Floats, live: Floats, fs: float) -> Bools:
-    """Tell which blocks are stiller, further off or fuller of hum than a connected electrode."""
-    blocks = np.where(np.isfinite(blocks), blocks, np.nan)
-    ranges, live_ranges = np.ptp(blocks, axis=1), np.sort(np.ptp(live, axis=1))
-    height = live_ranges[-1]
-    # Even without a heartbeat, a live line wanders from block to block.
-    wander = np.abs(np.diff(blocks.mean(axis=1), prepend=blocks[0].mean()))
-    still = ranges + wander < min(_STILLER * live_ranges[1], _STILL * height)
-    # VT and VF never rest, so they cannot show how still the asystole after them may be.
-    still &= live_ranges[1] < _NO_WAVE * height
-    far = (np.abs(blocks[:, 0] - live.mean()) > _FAR_OFF * height) & (ranges < _NO_WAVE * height)
-    hum = _hum_power(blocks, fs)
-    if (humming := hum > _HUM_SHARE * blocks.var(axis=1)).any():
-        humming &= hum > _MORE_HUM * _hum_power(live, fs).mean()
-    # What is flat is known as that.
-    return np.asarray((still | far | humming) & (ranges > 0))
-
-
-def _hum_power(blocks: Floats, fs: float) -> Floats:
-    centred, size = blocks - blocks.mean(axis=1, keepdims=True), blocks.shape[1]
-    amplitudes = np.abs(centred @ _mains_tones(size, fs)) / size
-    return np.asarray(2 * amplitudes.max(axis=1, initial=0) ** 2)
-
-
-@lru_cache(maxsize=4)
-def _mains_tones(size: int, fs: float) -> NDArray[np.complex128]:
-    mains = [hz for hz in _MAINS_HZ if hz < fs / 2]
-    return np.asarray(np.exp(2j * np.pi * np.outer(np.arange(size) / fs, mains)))

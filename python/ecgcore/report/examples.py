@@ -13,7 +13,7 @@ from ecgcore.interpret.definitions import RUN_BEATS, RUNS
 from ecgcore.plot import style
 from ecgcore.plot.geometry import BEAT_SPAN_S, beats_between
 from ecgcore.report.clock import FROM_START, Clock
-from ecgcore.report.rows import bounds, rows_by
+from ecgcore.report.rows import bounds, rows_by, rows_by_label
 from ecgcore.report.strips import STRIP_S
 from ecgcore.vocabulary import KINDS, LABELS, Urgency, kinds_of
 
@@ -50,7 +50,7 @@ def choose_examples(analysis: Analysis, clock: Clock = FROM_START) -> list[Examp
         if kind in kinds_of(Urgency.ALARM, Urgency.URGENT) and lengths[rows].argmax():
             first = episode_example(analysis, int(rows[0]), "The first", clock)
             events += [first] * (abs(first.start - longest.start) >= STRIP_S)
-    classes = rows_by(analysis.beats["label"])
+    classes = rows_by_label(analysis.beats["label"])
     beats = [_beat_example(analysis, label, classes, clock) for label in "VSF" if label in classes]
     return events + beats + routine
 

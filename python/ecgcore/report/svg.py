@@ -6,6 +6,7 @@ import numpy as np
 from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
+from ecgcore import _core
 from ecgcore._types import Floats
 from ecgcore.signal.gaps import runs_of
 
@@ -36,20 +37,18 @@ def line(x: Floats, y: Floats) -> str:
     """Return the path through some points, broken where `y` is not finite."""
     pieces = []
     for first, stop in runs_of(np.isfinite(y)):
-        points = np.column_stack([x[first:stop], y[first:stop]])
+        points = np.array([x[first:stop], y[first:stop]], np.float64)
         # A piece starts with a step of no length, so that a lone point shows as a dot.
-        pieces += [_repeated("M%.1f %.1fh0L", points[:1]), _repeated(" %.1f %.1f", points)]
-    return "".join(pieces)
+        text = _core.csv.format_rows([(column, None, None) for column in points.round(1)]).decode()
+        pieces += ["M", text[: text.index("\n")], "h0L ", text[:-1]]
+    return "".join(pieces).replace(",", " ").replace("\n", " ")
 
 
 def segments(x: ArrayLike, y: ArrayLike, dx: ArrayLike = 0, dy: ArrayLike = 0) -> str:
     """Return the path of separate straight strokes; those of no length are dots."""
-    return _repeated("M%g %gl%g %g", np.column_stack(np.broadcast_arrays(x, y, dx, dy)).round(1))
-
-
-def _repeated(form: str, rows: Floats) -> str:
-    """Fill a form with each row; in one call, which is several times as fast as a loop."""
-    return form * len(rows) % tuple(rows.ravel().tolist())
+    rows = np.column_stack(np.broadcast_arrays(x, y, dx, dy)).round(1)
+    # One call is several times as fast as a loop.
+    return "M%g %gl%g %g" * len(rows) % tuple(rows.ravel().tolist())
 
 
 def stroke(path: str, colour: str, width: float = 1, **attributes: str | float) -> Markup:

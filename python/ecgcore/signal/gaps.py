@@ -6,6 +6,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgcore import _core
+from ecgcore._tables import search
 from ecgcore._types import Bools, Floats, Ints
 
 # A live electrode always shows some noise, so a value held this long means lead-off or clipping.
@@ -16,7 +18,9 @@ Stretches = TypeVar("Stretches", Floats, Ints)
 
 def runs_of(mask: Bools) -> Ints:
     """Return the stretches in which a mask is true."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, bool)
+    padded[1:-1] = mask
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 def in_runs(mask: Bools, shortest: int) -> Bools:
@@ -52,10 +56,13 @@ def merge(stretches: Stretches) -> Stretches:
     """Return the union of stretches, in order; those that touch become one."""
     if not len(stretches):
         return stretches
-    starts, ends = stretches[np.argsort(stretches[:, 0])].T
-    ends = np.maximum.accumulate(ends)
-    apart = starts[1:] > ends[:-1]
-    return np.column_stack([starts[np.r_[True, apart]], ends[np.r_[apart, True]]])
+    ordered = stretches.take(stretches[:, 0].argsort(kind="stable"), axis=0)
+    starts, ends = ordered[:, 0], np.maximum.accumulate(ordered[:, 1])
+    apart = np.ones(len(ordered) + 1, bool)
+    apart[1:-1] = starts[1:] > ends[:-1]
+    merged = ordered[apart[:-1]]
+    merged[:, 1] = ends[apart[1:]]
+    return merged
 
 
 def common(lists: Sequence[Ints]) -> Ints:
@@ -75,8 +82,7 @@ def overlaps(
     stretches: NDArray[np.number], starts: NDArray[np.number], ends: NDArray[np.number]
 ) -> Bools:
     """Tell which spans from `starts` to `ends` meet one of the ordered, disjoint stretches."""
-    begun = np.searchsorted(stretches[:, 0], ends, side="right")
-    return np.asarray(begun > np.searchsorted(stretches[:, 1], starts, side="right"))
+    return _core.tables.overlaps(stretches[:, 0], stretches[:, 1], starts, ends)
 
 
 def count_inside(stretches: Ints, starts: Ints, stops: Ints) -> Ints:
@@ -86,7 +92,7 @@ def count_inside(stretches: Ints, starts: Ints, stops: Ints) -> Ints:
     totals = np.append(0, np.cumsum(stretches[:, 1] - stretches[:, 0]))
 
     def before(positions: Ints) -> Ints:
-        begun = np.searchsorted(stretches[:, 0], positions)
+        begun = search(stretches[:, 0], positions)
         unfinished = np.maximum(stretches[begun - 1, 1] - positions, 0)
         return np.where(begun > 0, totals[begun] - unfinished, 0)
 

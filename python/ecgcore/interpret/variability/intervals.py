@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from ecgcore._tables import letters_of
 from ecgcore._types import Floats
 from ecgcore.interpret.timeline import Timeline, episode_stretches
 from ecgcore.signal.gaps import overlaps
@@ -27,9 +28,7 @@ _LEAST_FOR_HISTOGRAM_S = 1200.0
 def nn_intervals(beats: pd.DataFrame, episodes: pd.DataFrame, timeline: Timeline) -> Floats:
     """Return the trusted interval before each beat, where both its ends are sinus beats."""
     times = beats["time"].to_numpy(np.float64)
-    sinus = beats["label"].isin(["N"]).to_numpy() & (
-        beats["confidence"].to_numpy() >= _SURELY_NORMAL
-    )
+    sinus = (letters_of(beats["label"]) == "N") & (beats["confidence"].to_numpy() >= _SURELY_NORMAL)
     elsewhere = overlaps(episode_stretches(episodes, *_NOT_SINUS), times[:-1], times[1:])
     kept = sinus[:-1] & sinus[1:] & timeline.trusted(times) & ~elsewhere
     nn_ms = np.full(len(times), np.nan)

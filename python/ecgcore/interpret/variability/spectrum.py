@@ -7,6 +7,7 @@ as computing a day's.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ecgcore._tables import search
 from ecgcore._types import Floats
 from ecgcore.interpret.variability.intervals import Figures
 
@@ -49,7 +50,7 @@ def _density(times: Floats, values: Floats) -> tuple[Floats, Floats] | None:
     step_s = segment_s / _SEGMENT_SAMPLES
     grid = times[0] + step_s * np.arange(round(length_s / step_s))
     series = quadratic_spline(times, values, grid)
-    before = np.searchsorted(times[1:-1], grid)
+    before = search(times[1:-1], grid)
     unknown = (np.diff(times) > _LONGEST_BRIDGE_S)[before]
     series[unknown] = np.interp(grid[unknown], times, values)
 
@@ -85,6 +86,6 @@ def quadratic_spline(x: Floats, y: Floats, at: Floats) -> Floats:
         slopes = at_points(joins)
         joins = joins + (4 * secants - slopes[:-1] - 2 * joins - slopes[1:]) / 3
     bends = np.r_[0, np.diff(joins) / (steps[:-1] + steps[1:]), 0]
-    nearest = np.searchsorted(x[:-1] + steps / 2, at)
+    nearest = search(x[:-1] + steps / 2, at)
     offsets = at - x[nearest]
     return np.asarray(y[nearest] + offsets * (at_points(joins)[nearest] + offsets * bends[nearest]))

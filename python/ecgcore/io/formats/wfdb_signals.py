@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgcore import _core
 from ecgcore._errors import InputError
 from ecgcore._types import Floats, Ints
 from ecgcore.io import on_demand
@@ -20,7 +21,7 @@ from ecgcore.io.on_demand import OnDemand
 
 _Digits = NDArray[np.signedinteger[Any]]
 
-_READ_SAMPLES = 2**17
+_READ_SAMPLES = 2**18
 _CHECKSUM_PERIOD = 2**16
 _SUMMED_TOGETHER = 256
 _DIFFERENCES = 8
@@ -97,20 +98,15 @@ class SignalFile:
     def signal(self, index: int, frames: int) -> OnDemand:
         """Return the first frames of a signal, less its skew, in its unit."""
         line = self._lines[index]
-        invalid = -(2 ** (self._bits - 1))
+        invalid = np.nan if self._format == _DIFFERENCES else -(2 ** (self._bits - 1))
 
         def fill(start: int, out: Floats) -> None:
             first, skipped = divmod(start, line.per_frame)
             last = -(-(start + len(out)) // line.per_frame)
             for digits in self._digits(index, first + line.skew, last + line.skew):
-                wanted = np.ascontiguousarray(digits[skipped : skipped + len(out)])
+                wanted = digits[skipped : skipped + len(out)]
                 part, out, skipped = out[: len(wanted)], out[len(wanted) :], 0
-                part[:] = wanted
-                if line.baseline:
-                    part -= line.baseline
-                part /= line.gain
-                if self._format != _DIFFERENCES and wanted.min() == invalid:
-                    part[wanted == invalid] = np.nan
+                _core.tables.fill_physical(wanted, line.baseline, line.gain, invalid, part)
 
         return OnDemand(max(0, frames - line.skew) * line.per_frame, fill)
 
