@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from threading import Thread
@@ -69,6 +69,9 @@ class Workers:
 
 def map_ahead(function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
     """Like `map`, on threads; only a few items are held at a time."""
+    if isinstance(items, Sized) and len(items) < 2:
+        yield from map(function, items)
+        return
     with Workers() as workers:
         yield from workers.map_ahead(function, items)
 

@@ -26,27 +26,29 @@ struct RunningMean {
 
 struct Family {
   Shape mean;
-  std::uint32_t id = 0;   // 0 while the slot is empty
-  float members = 0.0f;   // stops growing at the mean's memory
-  float recent = 0.0f;    // members, fading with every beat
-  float votes = 0.0f;     // the same, but beats that look like VT neither add nor fade any
-  RunningMean timing;     // log of the interval before, over the mean interval then
-  RunningMean pause;      // log of the interval after, over the one before
-  RunningMean interval;   // log of the interval before, in seconds
-  RunningMean scatter;    // log mismatch of members with the mean
-  RunningMean p_match;    // correlation of members' P waves with the mean's
-  RunningMean t_scatter;  // log distance of members' T waves from the mean's
+  std::uint32_t id = 0;    // 0 while the slot is empty
+  float members = 0.0f;    // stops growing at the mean's memory
+  float log_width = 0.0f;  // of the mean
+  float recent = 0.0f;     // members, fading with every beat
+  float votes = 0.0f;      // the same, but beats that look like VT neither add nor fade any
+  RunningMean timing;      // log of the interval before, over the mean interval then
+  RunningMean pause;       // log of the interval after, over the one before
+  RunningMean interval;    // log of the interval before, in seconds
+  RunningMean scatter;     // log mismatch of members with the mean
+  RunningMean p_match;     // correlation of members' P waves with the mean's
+  RunningMean t_scatter;   // log distance of members' T waves from the mean's
 
   static Family of(const Shape& shape) {
     Family family;
     family.mean = shape;
     family.members = 1.0f;
+    family.log_width = std::log(shape.width_ms);
     return family;
   }
 
   // Normal beats are common, narrow, on time, not followed by a pause, and have a P wave.
   float normality() const {
-    return std::log(votes + 0.01f) - 4.0f * std::log(mean.width_ms) +
+    return std::log(votes + 0.01f) - 4.0f * log_width +
            4.0f * std::min(timing.shrunk(0.0f), 0.05f) -
            2.0f * std::max(pause.shrunk(0.0f), -0.1f) + p_match.shrunk(0.3f);
   }
@@ -192,6 +194,7 @@ class Families {
     mean.take_products();
     mean.size += weight * (shape.size - mean.size);
     mean.width_ms += weight * (shape.width_ms - mean.width_ms);
+    family.log_width = std::log(mean.width_ms);
     mean.spike += weight * (shape.spike - mean.spike);
     mean.unrest += weight * (shape.unrest - mean.unrest);
   }

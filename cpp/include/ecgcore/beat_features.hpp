@@ -297,7 +297,7 @@ class BasicBeatFeatureStream {
 
   void write_family(const beat::Family& family, float* out) const {
     const beat::Family& normal = families_.normal();
-    set<named("family_width")>(out, std::log(family.mean.width_ms));
+    set<named("family_width")>(out, family.log_width);
     set<named("family_normality")>(out, std::max(-12.0f, family.normality() - normal.normality()));
     set<named("family_p_presence")>(out, family.p_match.shrunk(0.3f));
     set<named("family_p_match")>(out, beat::correlation(family.mean.p, normal.mean.p));

@@ -86,14 +86,13 @@ struct Shape {
 
 // The share of one QRS complex that the other cannot account for at any gain: 0 to 2.
 inline float mismatch(const Shape& beat, const Shape& usual) {
-  constexpr float max_shift_ticks = 1.0f;
-  // To first order a small misalignment adds a multiple of the slope, which is forgiven.
+  // To first order a misalignment adds a multiple of the slope. Up to a tick of that is forgiven.
   const float along = dot(beat.qrs, usual.slope);
-  const float shift =
-      std::clamp(ratio(along - usual.overlap, usual.steepness), -max_shift_ticks, max_shift_ticks);
+  const float lag = along - usual.overlap;
+  const float shift = ratio(lag, std::max(usual.steepness, std::fabs(lag)));
   const float shifted = usual.power + shift * (2.0f * usual.overlap + shift * usual.steepness);
-  const float scale = std::sqrt(std::max(0.0f, shifted) * beat.power);
-  return std::max(0.0f, 1.0f - ratio(dot(beat.qrs, usual.qrs) + shift * along, scale));
+  const float scale = std::sqrt(positive_part(shifted) * beat.power);
+  return positive_part(1.0f - ratio(dot(beat.qrs, usual.qrs) + shift * along, scale));
 }
 
 // The correlation of two complexes' bends, at their best alignment. A swing of the baseline hardly
@@ -192,19 +191,20 @@ class Excerpt {
       for (int k = 1; k <= 3; ++k) sum += energy[i - k] + energy[i + k];
       sums[i - reach_ticks] = sum;
     }
-    int steepest = count / 2;
+    int steepest = 0;
     float most = 0.0f;
     for (int i = 0; i <= 2 * search_ticks; ++i) {
-      steepest += (sums[i] > most) * (i + reach_ticks - steepest);
+      steepest = std::max(steepest, (sums[i] > most) * (i + reach_ticks));
       most = std::max(most, sums[i]);
     }
-    auto middle = static_cast<float>(steepest);
+    auto middle = static_cast<float>(steepest > 0 ? steepest : count / 2);
     for (int round = 0; round < 3; ++round) {
-      const int nearest = static_cast<int>(middle + 0.5f);
+      const int from = static_cast<int>(middle + 0.5f) - reach_ticks;
       float mass = 0.0f, moment = 0.0f;
-      for (int i = nearest - reach_ticks; i <= nearest + reach_ticks; ++i) {
-        const float away = static_cast<float>(i) - middle;
-        const float weight = energy[i] * std::max(0.0f, reach_ticks * reach_ticks - away * away);
+      for (int i = 0; i <= 2 * reach_ticks; ++i) {
+        const float away = static_cast<float>(from + i) - middle;
+        const float weight =
+            energy[from + i] * positive_part(reach_ticks * reach_ticks - away * away);
         mass += weight;
         moment += weight * away;
       }
@@ -240,7 +240,7 @@ class Excerpt {
     for (const float value : slope) steepest = std::max(steepest, std::fabs(value));
     float mass = 0.0f, first = 0.0f, second = 0.0f;
     for (std::size_t i = 0; i < qrs_ticks; ++i) {
-      const float weight = std::max(0.0f, std::fabs(slope[i]) - background * steepest);
+      const float weight = positive_part(std::fabs(slope[i]) - background * steepest);
       const float time = static_cast<float>(i) - 0.5f * qrs_ticks;
       mass += weight;
       first += weight * time;

@@ -7,6 +7,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "filters.hpp"
+
 namespace ecgcore::beat {
 
 // Resolves the QRS complex, and puts 60 Hz hum on the smoothing filter's zero.
@@ -129,7 +131,8 @@ class History {
       const float smooth_step = 0.25f * (value + last - second_last - third_last);
       third_last = second_last, second_last = last, last = value;
       level = (1.0f - baseline_gain) * level + smooth_step;
-      return level = std::fabs(level) < negligible ? 0.0f : level;
+      if (ECGCORE_SELDOM(std::fabs(level) < negligible)) level = 0.0f;
+      return level;
     }
   };
 

@@ -18,6 +18,13 @@
 #define ECGCORE_KEEP_LOOP
 #endif
 
+// Asks for a branch, which unlike a selection need not wait for its condition.
+#if defined(__GNUC__) && (__GNUC__ >= 9 || __clang_major__ >= 11)
+#define ECGCORE_SELDOM(condition) __builtin_expect_with_probability(condition, 1, 0.0)
+#else
+#define ECGCORE_SELDOM(condition) (condition)
+#endif
+
 // A build for size leaves even a loop over four running sums rolled, which keeps them in memory.
 #if defined(__GNUC__) && defined(__OPTIMIZE_SIZE__)
 #define ECGCORE_UNROLL_LANES _Pragma("GCC unroll 4")
@@ -26,6 +33,9 @@
 #endif
 
 namespace ecgcore {
+
+// Unlike std::max with 0, this never becomes a branch, and it vectorises.
+inline float positive_part(float value) { return 0.5f * (value + std::fabs(value)); }
 
 // Four running sums in a fixed order: it vectorises, and every machine gets the same result.
 template <std::size_t Count>

@@ -145,19 +145,15 @@ void settle(const Kind& kind, Values& centres) {
 
 void place_outline(const std::int8_t* outline, const double* map, double size, double* point) {
   at_widest([=] {
-    for (std::size_t first = 0; first < lead_width; first += lanes) {
+    double sums[lead_width] = {};
+    for (std::size_t bin = 0; bin < outline_bins; ++bin) {
+      const double value = outline[bin], *row = map + bin * lead_width;
       ECGCORE_INDEPENDENT_LANES
-      for (std::size_t k = first; k < first + lanes; ++k) {
-        double sum = 0;
-#pragma GCC unroll 23
-        for (std::size_t bin = 0; bin < outline_bins; ++bin) {
-          sum += outline[bin] * map[bin * lead_width + k];
-        }
-        // Adding this leaves no room for a fraction, and unlike std::nearbyint, vectorises.
-        constexpr double rounder = 0x1.8p52;
-        point[k] = sum * (size / unit) + rounder - rounder;
-      }
+      for (std::size_t k = 0; k < lead_width; ++k) sums[k] += value * row[k];
     }
+    // Adding this leaves no room for a fraction, and unlike std::nearbyint, vectorises.
+    constexpr double rounder = 0x1.8p52;
+    for (std::size_t k = 0; k < lead_width; ++k) point[k] = sums[k] * (size / unit) + rounder - rounder;
   });
 }
 

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "dispatch.hpp"
+#include "ranks.hpp"
 #include "rhythm/strips.hpp"
 #include "rhythm/waveform_kernels.hpp"
 #include "sums.hpp"
@@ -75,9 +76,8 @@ double middle(const Values& values) {
 }
 
 double ranked(Values& values, std::size_t rank) {
-  const auto nth = values.begin() + static_cast<std::ptrdiff_t>(rank);
-  std::nth_element(values.begin(), nth, values.end());
-  return *nth;
+  if (values.size() > 1) sort_few(values);
+  return values[rank];
 }
 
 double log_spread(const Values& sizes) {

@@ -56,8 +56,9 @@ class Table {
 
   std::int64_t sample(const Beat& beat, float step) const {
     // Rounded before it is added, so that it does not depend on where a block starts.
-    const double offset = std::floor((step - centre) * samples_per_step_ + 0.5);
-    return std::clamp<std::int64_t>(beat.mark + static_cast<std::int64_t>(offset), 0,
+    const double offset = (step - centre) * samples_per_step_ + 0.5;
+    const auto whole = static_cast<std::int64_t>(offset);
+    return std::clamp<std::int64_t>(beat.mark + whole - (offset < static_cast<double>(whole)), 0,
                                     lead_.length - 1);
   }
 

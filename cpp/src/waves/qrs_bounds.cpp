@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "ecgcore/filters.hpp"
+
 namespace ecgcore::waves {
 namespace {
 
@@ -43,9 +45,6 @@ struct Activity {
   float middle = centre;  // the centre of the slope's energy, which does not depend on the mark
   float noise = 0;
 };
-
-// Unlike std::max, this vectorises.
-float positive_part(float value) { return (value + std::abs(value)) / 2; }
 
 float mean(const Trace& values, Span span) {
   return sum(&values[span.first], span.size()) / static_cast<float>(span.size());
@@ -101,16 +100,15 @@ float find_edge(const Trace& trace, const Activity& activity, const Edge& edge, 
     const float back = (std::abs(trace[step - edge.direction] - baseline) -
                         std::abs(trace[step + edge.direction] - baseline)) /
                        2;
-    gains[step] = active + edge.return_gain * (back + std::abs(back)) / 2 +
-                  steep_gain * activity.slope[step] +
-                  edge.height_gain * (beyond_st + std::abs(beyond_st)) / 2 -
+    gains[step] = active + edge.return_gain * positive_part(back) +
+                  steep_gain * activity.slope[step] + edge.height_gain * positive_part(beyond_st) -
                   edge.distance_cost * distance;
   }
   std::array<float, ends.size()> scores{}, weights;
-  float best = 0;
+  float best = 0, score = 0;
   for (int distance = 1; distance <= reach; ++distance) {
-    scores[distance] = scores[distance - 1] + gains[centre + edge.direction * distance];
-    best = std::max(best, scores[distance]);
+    scores[distance] = score += gains[centre + edge.direction * distance];
+    best = std::max(best, score);
   }
   for (std::size_t distance = 0; distance < scores.size(); ++distance) {
     // A bell that reaches zero, in place of the exponential.

@@ -1,6 +1,7 @@
 #include "waves/slow_waves.hpp"
 
 #include <cmath>
+#include <cstring>
 
 namespace ecgcore::waves {
 namespace {
@@ -77,16 +78,24 @@ void score_peaks(const Trace& trace, Span room, const Search& search, const Shap
 
 // The best turning point of the scores, of either polarity.
 Peak best_peak(const Trace& scores, Span span) {
-  Peak best;
+  // The bits of a size are in the same order as it, and the greatest of integers vectorises.
+  const auto size_at = [&](int step) {
+    std::int32_t bits;
+    std::memcpy(&bits, &scores[step], sizeof bits);
+    const float sign = std::copysign(1.0f, scores[step]), size = std::abs(scores[step]);
+    const bool turns = (size >= sign * scores[step - 1]) & (size >= sign * scores[step + 1]);
+    return bits & 0x7fffffff & -std::int32_t{turns};
+  };
+  std::int32_t sizes[window_size], most = 0;
   for (int step = span.first; step <= span.last; ++step) {
-    const float score = std::abs(scores[step]);
-    if (score <= best.score) continue;
-    const float sign = std::copysign(1.0f, scores[step]);
-    if (score >= sign * scores[step - 1] && score >= sign * scores[step + 1]) {
-      best = {step, sign, score};
-    }
+    most = std::max(most, sizes[step] = size_at(step));
   }
-  return best;
+  int back = 0;
+  for (int step = span.first; step <= span.last; ++step) {
+    back = std::max(back, (span.last - step) & -int{sizes[step] == most});
+  }
+  const int step = span.last - back;
+  return most ? Peak{step, std::copysign(1.0f, scores[step]), std::abs(scores[step])} : Peak{};
 }
 
 float find_foot(const Trace& trace, Span room, const Peak& peak, const Flank& flank,
@@ -102,7 +111,7 @@ float find_foot(const Trace& trace, Span room, const Peak& peak, const Flank& fl
   const int steepest_limit = std::min(limit - 1, steps(flank.steepest_within_ms * time_scale));
   for (int distance = 1; distance <= steepest_limit; ++distance) {
     const float fall = (height(distance - 1) - height(distance + 1)) / 2;
-    steepest += (fall > steepest_fall) * (distance - steepest);
+    steepest = std::max(steepest, (fall > steepest_fall) * distance);
     steepest_fall = std::max(steepest_fall, fall);
   }
   // The lowest point of the tilted trace is where that slope is left for good, whatever the ripple.
@@ -112,7 +121,7 @@ float find_foot(const Trace& trace, Span room, const Peak& peak, const Flank& fl
   float lowest = height(steepest);
   for (int distance = steepest + 1; distance <= foot_limit; ++distance) {
     const float tilted = height(distance) + tilt * static_cast<float>(distance - steepest);
-    foot += (tilted < lowest) * (distance - foot);
+    foot = std::max(foot, (tilted < lowest) * distance);
     lowest = std::min(lowest, tilted);
   }
   const float beyond = flank.foot_weight * static_cast<float>(foot - steepest) +
@@ -142,10 +151,14 @@ std::optional<Wave> find_wave(const Trace& trace, Span room, Search search, cons
   }
   // The score peaks near the summit, but not on it.
   const int reach = steps(shape.half_width_ms * search.time_scale / 3);
+  float highest = peak.sign * trace[peak.step];
+  int summit = 0;
   for (int step = std::max(from + 1, peak.step - reach); step < std::min(to, peak.step + reach + 1);
        ++step) {
-    if (peak.sign * trace[step] > peak.sign * trace[wave.peak]) wave.peak = step;
+    summit = std::max(summit, (peak.sign * trace[step] > highest) * step);
+    highest = std::max(highest, peak.sign * trace[step]);
   }
+  if (summit) wave.peak = summit;
   return wave;
 }
 

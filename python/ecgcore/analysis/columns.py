@@ -2,7 +2,7 @@
 
 import base64
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ecgcore._deflate import deflate
+from ecgcore._threads import map_ahead
 
 _PLAIN_TYPES = ("bool", "int64", "Int64", "float64", "text")
 _INTEGERS = ("|i1", "<i2", "<i4", "<i8")
@@ -25,6 +26,7 @@ _PIECE_ROWS = 2**12
 # A column of numbers is stored as codes if it has this many rows for each different value.
 _ROWS_PER_LEVEL = 16
 _PROBED_ROWS = 2**14
+_THREADED_ROWS = 2**15
 
 
 def type_of(column: Any) -> str:
@@ -33,6 +35,11 @@ def type_of(column: Any) -> str:
         return "Int64"
     kinds = {"b": "bool", "i": "int64", "u": "int64", "f": "float64"}
     return kinds.get(column.dtype.kind, "text")
+
+
+def mapper_for(columns: Iterable[Any]) -> Callable[..., Iterator[Any]]:
+    """Return `map`, or its like on threads if the columns are long enough to be worth them."""
+    return map_ahead if any(getattr(each, "size", 0) > _THREADED_ROWS for each in columns) else map
 
 
 def listed(column: "pd.Series[Any]") -> dict[str, Any]:
@@ -46,20 +53,24 @@ def packed(column: Any, origins: NDArray[np.int64] | None = None) -> dict[str, A
 
     Nullable integers are stored less their `origins`.
     """
-    series, kind = pd.Series(column, copy=False), type_of(column)
-    stored: dict[str, Any] = {"type": kind, "rows": len(series)}
-    if kind == "text" or (kind == "float64" and _has_few_levels(series)):
-        values, levels = series.factorize()
+    kind = type_of(column)
+    stored: dict[str, Any] = {"type": kind, "rows": len(column)}
+    if kind == "text":
+        values, levels = pd.Series(column, copy=False).factorize()
         stored["levels"] = levels.tolist()
     elif kind == "float64":
-        values = series.to_numpy(series.dtype if series.dtype == np.float32 else np.float64)
+        values = np.asarray(column, np.float32 if column.dtype == np.float32 else np.float64)
+        if _has_few_levels(values):
+            values, reals = pd.factorize(values)
+            stored["levels"] = reals.tolist()
     elif kind == "Int64":
         stored["relative"] = origins is not None
-        values = series.to_numpy(np.int64, na_value=0) - (0 if origins is None else origins)
-        values[series.isna().to_numpy()] = 0
-        stored["missing"] = _deflate(series.isna().to_numpy().view(np.int8))
+        missing = np.asarray(column.isna())
+        values = column.to_numpy(np.int64, na_value=0) - (0 if origins is None else origins)
+        values *= ~missing
+        stored["missing"] = _deflate(missing.view(np.int8))
     else:
-        values = series.to_numpy(None if series.dtype.kind == "i" else np.int64)
+        values = np.asarray(column, None if column.dtype.kind == "i" else np.int64)
     values = _narrowed(values)
     return stored | {"stored_as": values.dtype.str, "deflated": _deflate(values)}
 
@@ -157,23 +168,26 @@ def _coded(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | None:
     return steps, codes
 
 
-def _has_few_levels(series: "pd.Series[Any]") -> bool:
+def _has_few_levels(values: NDArray[Any]) -> bool:
     """Intervals have, being whole numbers of samples. JSON can list no infinity."""
-    probed = series[:_PROBED_ROWS]
+    probed = values[:_PROBED_ROWS]
     # Most columns have too many values in their first rows alone.
     parts = probed[: 2 * len(probed) // _ROWS_PER_LEVEL], probed
-    few = all(_ROWS_PER_LEVEL * part.nunique() < len(probed) for part in parts)
-    return few and not np.isinf(series.to_numpy(np.float64)).any()
+    few = all(_ROWS_PER_LEVEL * _count_levels(part) < len(probed) for part in parts)
+    return few and not np.isinf(values).any()
+
+
+def _count_levels(values: NDArray[Any]) -> int:
+    ordered = np.sort(values[~np.isnan(values)])
+    return int(np.count_nonzero(ordered[1:] > ordered[:-1])) + bool(len(ordered))
 
 
 def _narrowed(values: NDArray[Any]) -> NDArray[Any]:
     if values.dtype.kind == "f":
         return values.astype(values.dtype.newbyteorder("<"), copy=False)
     low, high = values.min(initial=0), values.max(initial=0)
-    fitting = (
-        kind for kind in _INTEGERS if np.iinfo(kind).min <= low and high <= np.iinfo(kind).max
-    )
-    return values.astype(next(fitting))
+    bits = max(int(high), -1 - int(low)).bit_length()
+    return values.astype(next(kind for kind in _INTEGERS if bits < 8 * int(kind[-1])))
 
 
 def _deflate(values: NDArray[Any]) -> list[bytes]:

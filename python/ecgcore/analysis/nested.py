@@ -7,11 +7,7 @@ from typing import Any
 import numpy as np
 
 from ecgcore._model import Model, model_from_dict, model_to_dict
-from ecgcore._threads import map_ahead
-from ecgcore.analysis.columns import packed_array, unpacked_array
-
-# Threads are worth starting for a table with this many values.
-_MANY_VALUES = 2**18
+from ecgcore.analysis.columns import mapper_for, packed_array, unpacked_array
 
 
 def encoded(value: Any, known: Mapping[int, str]) -> Any:
@@ -29,8 +25,7 @@ def encoded(value: Any, known: Mapping[int, str]) -> Any:
         own = ((field.name, getattr(value, field.name)) for field in fields(value))
         return iter([("class", type(value).__name__), ("fields", map(member, own))])
     if isinstance(value, Mapping):
-        many = sum(getattr(each, "size", 0) for each in value.values()) > _MANY_VALUES
-        return iter([("members", (map_ahead if many else map)(member, value.items()))])
+        return iter([("members", mapper_for(value.values())(member, value.items()))])
     if isinstance(value, list | tuple):
         return iter([("items", (member((str(at), each)) for at, each in enumerate(value)))])
     return value.item() if isinstance(value, np.generic) else value

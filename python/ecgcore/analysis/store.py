@@ -11,10 +11,9 @@ import pandas as pd
 from ecgcore._memory import release_freed
 from ecgcore._model import model_from_dict, model_to_dict
 from ecgcore._stored import read_document, write_document
-from ecgcore._threads import map_ahead
 from ecgcore._types import Floats, PathLike, Table
 from ecgcore.analysis.basis import Basis
-from ecgcore.analysis.columns import listed, packed, type_of, unpack_table
+from ecgcore.analysis.columns import listed, mapper_for, packed, type_of, unpack_table
 from ecgcore.analysis.edits import edit_from_dict, edit_to_dict
 from ecgcore.analysis.evidence import Evidence, Original, row_count
 from ecgcore.analysis.families import Templates
@@ -164,7 +163,8 @@ def _packed(columns: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     first = next(iter(columns), None)
     has_origins = first == "sample" and type_of(columns["sample"]) == "int64"
     origins = np.asarray(columns["sample"], np.int64) if has_origins else None
-    return map_ahead(lambda name: (name, iter(packed(columns[name], origins).items())), columns)
+    mapper = mapper_for(columns.values())
+    return mapper(lambda name: (name, iter(packed(columns[name], origins).items())), columns)
 
 
 def _frame(stored: Mapping[str, Any]) -> pd.DataFrame:

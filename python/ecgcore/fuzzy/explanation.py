@@ -20,6 +20,7 @@ from ecgcore.fuzzy.wording import Phrases
 
 _MIN_SHARE = 1e-3  # Gaussians never reach zero, so weaker rules count as silent
 _MAX_EXACT_INPUTS = 10
+_VALUES_AT_ONCE = 2**18
 _SAMPLED_ORDERS = 32
 _SHOWN = 5
 _MAX_CONDITIONS = 5
@@ -275,10 +276,12 @@ def _shapley_values(score: Callable[[Floats], Floats], x: Floats, origin: Floats
         weights = np.array([*(1 / (n * math.comb(n - 1, size)) for size in range(n)), 0])
         return np.asarray(weights[moved.sum(axis=1)] @ (scores[subsets | bits] - scores[:, None]))
     generator = np.random.default_rng(0)
-    total = np.zeros(n)
-    for _ in range(_SAMPLED_ORDERS):
-        rank = generator.permutation(n)
-        # An order and its reverse together are exact for interactions between pairs of inputs.
-        for turn in (rank, n - 1 - rank):
-            total += np.diff(score(np.where(turn < np.arange(n + 1)[:, None], x, origin)))[turn]
-    return total / (2 * _SAMPLED_ORDERS)
+    ranks = np.array([generator.permutation(n) for _ in range(_SAMPLED_ORDERS)])
+    # An order and its reverse together are exact for interactions between pairs of inputs.
+    turns = np.stack([ranks, n - 1 - ranks], axis=1).reshape(-1, n)
+    total, step = np.zeros(n), max(_VALUES_AT_ONCE // n**2, 1)
+    for some in np.split(turns, range(step, len(turns), step)):
+        rows = np.where(some[:, None] < np.arange(n + 1)[:, None], x, origin).reshape(-1, n)
+        changes = np.diff(score(rows).reshape(len(some), n + 1))
+        total += np.take_along_axis(changes, some, axis=1).sum(axis=0)
+    return total / len(turns)
