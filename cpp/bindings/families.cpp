@@ -5,6 +5,7 @@
 #include "arrays.hpp"
 #include "families/grouping.hpp"
 #include "families/outline.hpp"
+#include "stretches/batch.hpp"
 
 namespace ecgcore::bindings {
 namespace {
@@ -52,15 +53,15 @@ Array<double> family_points(const Array<std::int8_t>& outlines, const Array<doub
 }
 
 families::Points points_of(const Array<double>& table) {
-  require(table.ndim() == 2 && table.size() > 0 && table.shape(0) < 1 << 30 &&
+  require(table.ndim() == 2 && table.size() > 0 && table.shape(0) < 1 << 24 &&
               std::size_t(table.shape(1)) % families::lead_width == 0,
           "there must be points, with whole leads");
   return {table.data(), std::size_t(table.shape(0)), std::size_t(table.shape(1))};
 }
 
 bool all_within(const Array<double>& values, double low, double high) {
-  return std::all_of(values.data(), values.data() + values.size(),
-                     [=](double value) { return value >= low && value <= high; });
+  const auto range = stretches::finite_range(values.data(), std::size_t(values.size()));
+  return range.whole && range.low >= low && range.high <= high;
 }
 
 py::list family_centres(const std::vector<std::pair<Array<double>, Array<double>>>& given,

@@ -45,6 +45,7 @@ Positions detect_in_lead(Fusion& fusion, std::size_t lead, const Array<double>& 
   require(first <= finder.pushed() && finder.pushed() <= stop && stop <= block.end,
           "the block must hold what is to be read");
   std::vector<std::int64_t> peaks;
+  fusion.scan(lead).expect(stop - finder.pushed());
   without_gil([&] {
     finder.push(block, stop, peaks);
     if (last) finder.finish(block, peaks);

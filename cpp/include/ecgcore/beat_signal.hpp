@@ -26,10 +26,9 @@ class History {
   // The same for `sample(0)` to `sample(count - 1)`, and quicker.
   template <typename Sample>
   void push(std::int64_t count, Sample sample) {
-    constexpr int most = 128;
-    for (std::int64_t first = 0; first < count; first += most) {
-      const auto size = static_cast<int>(std::min<std::int64_t>(most, count - first));
-      float values[most];
+    for (std::int64_t first = 0; first < count; first += most_at_once) {
+      const auto size = static_cast<int>(std::min<std::int64_t>(most_at_once, count - first));
+      float values[most_at_once];
       int gaps = 0;
       for (int i = 0; i < size; ++i) {
         const float value = sample(first + i);
@@ -39,7 +38,7 @@ class History {
       if (gaps == 0 && intake_.is_plain()) {
         intake_.samples_ += size;
         intake_.held_ = values[size - 1];
-        intake_.push_blocks(values, size, stored_);
+        intake_.push_many(values, size, stored_);
       } else {
         for (int i = 0; i < size; ++i) push(sample(first + i));
       }
@@ -105,6 +104,7 @@ class History {
   static constexpr float negligible = 1e-18f;     // squares stay clear of slow subnormals
   static constexpr float baseline_gain = 0.035f;  // a high-pass at 0.7 Hz
   static constexpr int smoothing_delay_ticks = 1;
+  static constexpr int most_at_once = 128;
   static constexpr int slot_ticks = 2;
   static constexpr int slots = capacity_ticks / slot_ticks;
 
@@ -189,26 +189,68 @@ class History {
       std::int64_t ticks = ticks_;
       const std::int32_t block_units = block_units_, tick_units = tick_units_;
       const float block_length = static_cast<float>(block_units), per_tick_unit = per_tick_unit_;
-      for (const float* end = values + count; values != end; last = *values++) {
+      for (const float* end = values + count; values != end; ++values) {
         const float value = *values, step = value - last;
         bend = std::max(bend, std::fabs(step - last_step));
-        last_step = step;
-        float from = last, left = block_length;
-        for (std::int32_t used = (missing -= block_units) + block_units; missing <= 0;
-             missing += used = tick_units) {
-          left = static_cast<float>(-missing);
-          const float to = value - step * left / block_length;
-          const float mean = (area + (from + to) * static_cast<float>(used)) * 0.5f * per_tick_unit;
-          store_tick(ticks++, smoother.level_after(mean), bend, stored);
-          from = to;
-          area = 0.0f;
+        float left = block_length;
+        if (missing <= block_units) {
+          do {
+            const auto used = static_cast<float>(missing);
+            left -= used;
+            const float to = value - step * left / block_length;
+            const float mean = (area + (last + to) * used) * 0.5f * per_tick_unit;
+            store_tick(ticks++, smoother.level_after(mean), bend, stored);
+            last = to, area = 0.0f, missing = tick_units;
+          } while (ECGCORE_SELDOM(left >= static_cast<float>(tick_units)));
+          missing -= static_cast<std::int32_t>(left);
+        } else {
+          missing -= block_units;
         }
-        area += (from + value) * left;
+        area += (last + value) * left;
+        last = value, last_step = step;
       }
       last_block_ = last, last_step_ = last_step, tick_area_ = area, slot_bend_ = bend;
       tick_filled_ = tick_units - missing;
       smoother_ = smoother;
       ticks_ = ticks;
+    }
+
+    void push_many(const float* values, int count, Stored& stored) {
+      const int done = tick_units_ == 2 * block_units_   ? push_whole<2>(values, count, stored)
+                       : tick_units_ == 3 * block_units_ ? push_whole<3>(values, count, stored)
+                                                         : 0;
+      push_blocks(values + done, count - done, stored);
+    }
+
+    // The same sums for ticks of whole blocks, in a form that vectorises. Returns how many it took.
+    template <int Blocks>
+    int push_whole(const float* values, int count, Stored& stored) {
+      int head = (tick_units_ - tick_filled_) / block_units_;
+      if (head < 2) head += Blocks;  // a bend needs two values before it
+      if (count < head + Blocks) return 0;
+      push_blocks(values, head, stored);
+      const int ticks = (count - head) / Blocks, done = head + ticks * Blocks;
+      const auto length = static_cast<float>(block_units_);
+      float means[most_at_once], bends[most_at_once];
+      for (int tick = 0; tick < ticks; ++tick) {
+        const float* own = values + head + tick * Blocks;
+        float area = 0.0f, bend = 0.0f;
+        for (int i = 0; i < Blocks; ++i) {
+          area += (own[i - 1] + own[i]) * length;
+          const float its = std::fabs((own[i] - own[i - 1]) - (own[i - 1] - own[i - 2]));
+          bend = bend > its ? bend : its;
+        }
+        means[tick] = area * 0.5f * per_tick_unit_, bends[tick] = bend;
+      }
+      Smoother smoother = smoother_;
+      float bend = slot_bend_;
+      for (int tick = 0; tick < ticks; ++tick) {
+        bend = std::max(bend, bends[tick]);
+        store_tick(ticks_ + tick, smoother.level_after(means[tick]), bend, stored);
+      }
+      ticks_ += ticks, smoother_ = smoother, slot_bend_ = bend;
+      last_block_ = values[done - 1], last_step_ = values[done - 1] - values[done - 2];
+      return done;
     }
 
     void store_tick(std::int64_t tick, float level, float& bend, Stored& stored) {

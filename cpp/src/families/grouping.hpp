@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "families/kernels.hpp"
 #include "families/outline.hpp"
 
 namespace ecgcore::families {
@@ -14,16 +15,8 @@ namespace ecgcore::families {
 inline constexpr double unit = 1024;
 // Squared, and against the usual beat's size.
 inline constexpr double rounding_distance = 0.003;
-// A lead's part of a point has this many values, of which the last is 0: whole vectors.
-inline constexpr std::size_t lead_width = outline_bins + 1;
-
-// Rows that lie one after another. `width` is a multiple of `lead_width`.
-struct Points {
-  const double* values;
-  std::size_t count, width;
-
-  const double* operator[](std::size_t row) const { return values + row * width; }
-};
+// A point's values beyond its outline's are 0.
+static_assert(outline_bins <= lead_width);
 
 // The beats of one label. No family mixes two.
 struct Kind {

@@ -48,6 +48,13 @@ void LeadScan::Recorder::filtered(const qrs::Bands& bands) const {
                          qrs::block_ticks);
 }
 
+void LeadScan::expect(std::int64_t samples) {
+  // To spare for the end, and for a longer backlog in the next block.
+  const double seconds = static_cast<double>(samples) / fs_ + lag_s;
+  slope_.expect(seconds * qrs::rate_hz);
+  envelope_.expect(seconds * qrs::rate_hz / qrs::tick_size);
+}
+
 double LeadScan::slope_position(double time_s) const {
   return (time_s + 0.5 / fs_) * slope_rate_hz_ + qrs::slope_lag;
 }

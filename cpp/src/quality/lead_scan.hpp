@@ -28,6 +28,7 @@ class Recent {
     }
   }
   void append(const T* values, int count) { values_.insert(values_.end(), values, values + count); }
+  void expect(double count) { values_.reserve(values_.size() + static_cast<std::size_t>(count)); }
   void forget_before(std::int64_t position) {
     position = clamp(position);
     values_.erase(values_.begin(), values_.begin() + (position - first_));
@@ -79,6 +80,8 @@ class LeadScan {
   };
   blocks::PeakFinder<Recorder>& finder() { return finder_; }
 
+  // Makes room for what the finder will record of so many more samples.
+  void expect(std::int64_t samples);
   // Takes the finder's peaks in order, but for any that are known to be false.
   void add(std::int64_t sample);
   // Describes the seconds in turn, from 0.
