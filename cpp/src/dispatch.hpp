@@ -46,11 +46,11 @@ const Kernels& select_kernels() {
 
 #if defined(ECGCORE_X86_KERNELS)
 template <typename Work>
-[[gnu::flatten, gnu::target("avx2")]] auto in_avx2(Work& work) {
+[[gnu::flatten, gnu::target("popcnt,avx2")]] auto in_avx2(Work& work) {
   return work();
 }
 template <typename Work>
-[[gnu::flatten, gnu::target("avx2,avx512f,avx512dq,avx512vl,avx512bw")]] auto in_avx512(
+[[gnu::flatten, gnu::target("popcnt,avx2,avx512f,avx512dq,avx512vl,avx512bw")]] auto in_avx512(
     Work& work) {
   return work();
 }

@@ -131,7 +131,10 @@ class History {
       const float smooth_step = 0.25f * (value + last - second_last - third_last);
       third_last = second_last, second_last = last, last = value;
       level = (1.0f - baseline_gain) * level + smooth_step;
-      if (ECGCORE_SELDOM(std::fabs(level) < negligible)) level = 0.0f;
+      if (std::fabs(level) < negligible) {
+        ECGCORE_KEEP_BRANCH;
+        level = 0.0f;
+      }
       return level;
     }
   };
@@ -201,7 +204,7 @@ class History {
             const float mean = (area + (last + to) * used) * 0.5f * per_tick_unit;
             store_tick(ticks++, smoother.level_after(mean), bend, stored);
             last = to, area = 0.0f, missing = tick_units;
-          } while (ECGCORE_SELDOM(left >= static_cast<float>(tick_units)));
+          } while (left >= static_cast<float>(tick_units));
           missing -= static_cast<std::int32_t>(left);
         } else {
           missing -= block_units;

@@ -18,11 +18,11 @@
 #define ECGCORE_KEEP_LOOP
 #endif
 
-// Asks for a branch, which unlike a selection need not wait for its condition.
-#if defined(__GNUC__) && (__GNUC__ >= 9 || __clang_major__ >= 11)
-#define ECGCORE_SELDOM(condition) __builtin_expect_with_probability(condition, 1, 0.0)
+// Keeps a rare case a branch, which unlike a selection need not wait for its condition.
+#if defined(__GNUC__)
+#define ECGCORE_KEEP_BRANCH __asm__ volatile("")
 #else
-#define ECGCORE_SELDOM(condition) (condition)
+#define ECGCORE_KEEP_BRANCH
 #endif
 
 // A build for size leaves even a loop over four running sums rolled, which keeps them in memory.

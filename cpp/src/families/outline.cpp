@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "ecgcore/filters.hpp"
+
 namespace ecgcore::families {
 namespace {
 
@@ -22,6 +24,16 @@ double centre(Bins& bins) {
   const double mean = std::accumulate(bins.begin(), bins.end(), 0.0) / outline_bins;
   for (double& value : bins) value -= mean;
   return mean;
+}
+
+// A bin has a few samples, and their order of adding is fixed, so vectors would only add overhead.
+double sum(const double* first, const double* end) {
+  double total = *first++;
+  for (; first != end; ++first) {
+    ECGCORE_KEEP_BRANCH;
+    total += *first;
+  }
+  return total;
 }
 
 double dot(const Bins& one, const Bins& other) {
@@ -49,8 +61,7 @@ double Outliner::operator()(const blocks::Block& block, std::int64_t beat,
   for (int bin = 0; bin < outline_bins; ++bin) {
     const std::int64_t start = beat + starts_[bin], stop = beat + stops_[bin];
     const bool inside = start >= block.first && stop <= block.end;
-    bins[bin] = inside ? std::accumulate(block.from(start), block.from(stop), 0.0) * shares_[bin]
-                       : std::nan("");
+    bins[bin] = inside ? sum(block.from(start), block.from(stop)) * shares_[bin] : std::nan("");
   }
   if (!blocks::all_finite(bins.data(), outline_bins)) {
     const auto known =

@@ -5,8 +5,6 @@
 #include <limits>
 #include <numeric>
 
-#include "blocks/block.hpp"
-
 namespace ecgcore::rhythm {
 namespace {
 
@@ -89,7 +87,15 @@ double StripCutter::load(const Place& place, float* stretch) const {
 }
 
 void StripCutter::cut(const std::vector<Place>& places, const Taker& take) const {
-  using stretches::Batch;
+  using stretches::Batch, stretches::Upcoming;
+  // Strips that lie far apart leave most of what is between them unread.
+  const auto between = [&](const Place& first, const Place& last) {
+    const std::size_t own = stretch_length(last.length);
+    const std::int64_t begin = std::clamp<std::int64_t>(first.start, 0, length_);
+    const std::int64_t end = std::clamp(last.start + std::int64_t(own), begin, length_);
+    const auto count = static_cast<std::size_t>(end - begin);
+    return Upcoming{signal_ + begin, count < 4 * Batch::size * own ? count : 0};
+  };
   const auto longest = [&](std::size_t first, std::size_t count) {
     std::size_t length = 0;
     for (std::size_t i = first; i < first + count; ++i) length = std::max(length, places[i].length);
@@ -102,15 +108,10 @@ void StripCutter::cut(const std::vector<Place>& places, const Taker& take) const
     const std::size_t count = std::min(Batch::size, places.size() - first);
     double units[Batch::size];
     for (std::size_t i = 0; i < count; ++i) units[i] = load(places[first + i], batch.input(i));
-    batch.run(count, longest(first, count));
-    for (std::size_t i = first; i < first + count; ++i) {
-      if (i + Batch::size < places.size()) {
-        const Place& later = places[i + Batch::size];
-        blocks::prefetch(signal_, length_, later.start - std::int64_t(taps_ / 2),
-                         std::int64_t(stretch_length(later.length)));
-      }
-      take(i, batch.output(i - first), units[i - first]);
-    }
+    const std::size_t next = first + count, last = std::min(next + count, places.size()) - 1;
+    batch.run(count, longest(first, count),
+              next <= last ? between(places[next], places[last]) : Upcoming{});
+    for (std::size_t i = 0; i < count; ++i) take(first + i, batch.output(i), units[i]);
   }
 }
 

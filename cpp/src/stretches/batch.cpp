@@ -27,20 +27,21 @@ Batch::Batch(Filter filter, std::size_t least_inputs)
       input_length_(
           in_whole_vectors(std::max(filter_.inputs_for(filter_.sums.size()), least_inputs))),
       output_length_(in_whole_vectors(filter_.sums.size())),
-      inputs_(size * input_length_),
-      outputs_(size * output_length_),
+      inputs_(input_length_),
+      outputs_(output_length_),
       scratch_(input_length_) {}
 
-void Batch::run(std::size_t rows, std::size_t outputs) {
+void Batch::run(std::size_t rows, std::size_t outputs, Upcoming upcoming) {
   select_kernels<Kernels>().filter({filter_.sums.data(),
                                     filter_.weights.data(),
                                     filter_.taps,
                                     rows,
                                     filter_.inputs_for(outputs),
                                     outputs,
-                                    {inputs_.data(), input_length_},
-                                    {outputs_.data(), output_length_},
-                                    scratch_.data()});
+                                    {inputs_.data()->lanes, input_length_},
+                                    {outputs_.data()->lanes, output_length_},
+                                    scratch_.data(),
+                                    upcoming});
 }
 
 }  // namespace ecgcore::stretches

@@ -28,16 +28,17 @@ class Batch {
   explicit Batch(Filter filter, std::size_t least_inputs = 0);
 
   const Filter& filter() const { return filter_; }
-  float* input(std::size_t row) { return &inputs_[row * input_length_]; }
-  // Gives the first `rows` their first `outputs`.
-  void run(std::size_t rows, std::size_t outputs);
-  const float* output(std::size_t row) const { return &outputs_[row * output_length_]; }
+  float* input(std::size_t row) { return inputs_.data()->lanes + row * input_length_; }
+  // Gives the first `rows` their first `outputs`, and meanwhile fetches what is `upcoming`.
+  void run(std::size_t rows, std::size_t outputs, Upcoming upcoming = {});
+  const float* output(std::size_t row) const {
+    return outputs_.data()->lanes + row * output_length_;
+  }
 
  private:
   Filter filter_;
   std::size_t input_length_, output_length_;
-  std::vector<float> inputs_, outputs_;
-  std::vector<VectorSlot> scratch_;
+  std::vector<VectorSlot> inputs_, outputs_, scratch_;
 };
 
 }  // namespace ecgcore::stretches

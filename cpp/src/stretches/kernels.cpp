@@ -48,18 +48,27 @@ void scale_values(const double* values, std::size_t count, double origin, double
 
 void filter_rows(const Filtering& job) {
   Floats* const inputs = reinterpret_cast<Floats*>(job.scratch);
+  // A few cache lines with each output, so that the memory is kept busy and never waited for.
+  constexpr std::size_t per_line = 8, most_lines = 8;
+  const std::size_t rounds = (job.rows + width - 1) / width * job.outputs;
+  const std::size_t share = per_line * min(job.upcoming.count / per_line / rounds + 1, most_lines);
+  std::size_t fetched = 0;
+  Floats outputs[width] = {};
   for (std::size_t row = 0; row < job.rows; row += width) {
     const float* from = job.from.values + row * job.from.length;
     for (std::size_t i = 0; i < job.inputs; i += width) {
       load_columns(from + i, job.from.length, inputs + i);
     }
     for (std::size_t first = 0; first < job.outputs; first += width) {
-      Floats outputs[width] = {};
       for (std::size_t i = 0; i < min(width, job.outputs - first); ++i) {
         const Floats* x = inputs + job.sums[first + i].first_input;
         const float* weight = job.weights + job.sums[first + i].first_weight;
-        Floats sums[4] = {};
-        for (const Floats* end = x + job.taps; x != end; x += 4, weight += 4) {
+        for (const std::size_t end = min(fetched + share, job.upcoming.count); fetched < end;) {
+          __builtin_prefetch(job.upcoming.values + fetched, 0, 2);
+          fetched += per_line;
+        }
+        Floats sums[4] = {x[0] * weight[0], x[1] * weight[1], x[2] * weight[2], x[3] * weight[3]};
+        for (const Floats* end = x + job.taps; weight += 4, (x += 4) != end;) {
           for (std::size_t k = 0; k < 4; ++k) sums[k] += x[k] * weight[k];
         }
         outputs[i] = (sums[0] + sums[1]) + (sums[2] + sums[3]);

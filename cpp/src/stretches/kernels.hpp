@@ -27,6 +27,12 @@ struct Rows {
   std::size_t length;
 };
 
+// Samples that will soon be read.
+struct Upcoming {
+  const double* values = nullptr;
+  std::size_t count = 0;
+};
+
 struct Filtering {
   const Sum* sums;
   const float* weights;
@@ -34,6 +40,7 @@ struct Filtering {
   std::size_t rows, inputs, outputs;
   Rows from, to;
   VectorSlot* scratch;  // a slot per input
+  Upcoming upcoming;
 };
 
 struct Kernels {

@@ -26,7 +26,8 @@ _PIECE_ROWS = 2**12
 # A column of numbers is stored as codes if it has this many rows for each different value.
 _ROWS_PER_LEVEL = 16
 _PROBED_ROWS = 2**14
-_THREADED_ROWS = 2**15
+# With fewer, threads mostly wait for the GIL.
+_THREADED_ROWS = 2**18
 
 
 def type_of(column: Any) -> str:
@@ -39,7 +40,11 @@ def type_of(column: Any) -> str:
 
 def mapper_for(columns: Iterable[Any]) -> Callable[..., Iterator[Any]]:
     """Return `map`, or its like on threads if the columns are long enough to be worth them."""
-    return map_ahead if any(getattr(each, "size", 0) > _THREADED_ROWS for each in columns) else map
+    return (
+        map_ahead
+        if any(getattr(each, "shape", ())[:1] > (_THREADED_ROWS,) for each in columns)
+        else map
+    )
 
 
 def listed(column: "pd.Series[Any]") -> dict[str, Any]:

@@ -72,6 +72,12 @@ def save(
         (folder / (name + REPORT_ENDING)).unlink(missing_ok=True)
 
 
+def _prepare_report() -> None:
+    from ecgcore.report.page import environment
+
+    environment().get_template("report.html")
+
+
 def _report(result: Analysis, full_disclosure: bool) -> bytes:
     from ecgcore.report.page import report_bytes
 
@@ -81,6 +87,8 @@ def _report(result: Analysis, full_disclosure: bool) -> bytes:
 def work(job: Job, settings: Settings) -> Outcome:
     """Analyse a file and write its results. No failure is raised, so that the run goes on."""
     path = job.directory / job.file
+    if settings.output is not None and settings.report:
+        in_background(_prepare_report)  # measuring leaves the GIL mostly free
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)

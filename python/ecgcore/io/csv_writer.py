@@ -1,6 +1,8 @@
 """Tables as CSV that a spreadsheet can safely open."""
 
 import re
+from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,46 +12,49 @@ from numpy.typing import NDArray
 from ecgcore import _core
 from ecgcore._errors import printable
 from ecgcore._files import atomic_write
-from ecgcore._threads import map_ahead
 from ecgcore._types import Bools, PathLike
 
 # A spreadsheet runs a cell that starts so; some split cells at semicolons, too.
 _FORMULA_START = re.compile(r"(^(?=[\s\"]*[=+\-@])|;(?=\"*[=+\-@]))")
-_ROWS_AT_ONCE = 2**13
+_ROWS_AT_ONCE = 2**14
 
 _Column = tuple[NDArray[Any], Bools | None, list[bytes] | None]
 
 
 def write_table(table: pd.DataFrame, path: PathLike) -> None:
     """Write CSV with six decimals, in which no text can act as a spreadsheet's formula."""
+    table_writer(table, path)()
+
+
+def table_writer(table: pd.DataFrame, path: PathLike) -> Callable[[], None]:
+    """Return the rest of `write_table`'s work, which seldom needs the GIL."""
     titles = [_cell(str(title)) for title in table]
-    texts = {
-        place: column.factorize()
-        for place, (_, column) in enumerate(table.items())
-        if column.dtype.kind not in "iuf"
-    }
-    words = {place: [_cell(level) for level in levels] for place, (_, levels) in texts.items()}
-    arrays = [column.array for _, column in table.items()]
+    columns = [_prepared(column) for _, column in table.items()]
+    texts = chain(titles, *(words or () for *_, words in columns))
+    # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    mark = b"" if all(text.isascii() for text in texts) else "\ufeff".encode()
 
-    def piece(place: int, rows: slice) -> _Column:
-        if place in texts:
-            codes = texts[place][0][rows]
-            return codes, codes < 0, words[place]
-        values = arrays[place][rows]
-        if values.dtype.kind == "f":
-            return values.to_numpy(np.float64, na_value=np.nan), None, None
-        return values.to_numpy(np.int64, na_value=0), np.asarray(values.isna()), None
+    def write() -> None:
+        with atomic_write(path, binary=True) as file:
+            file.write(mark + b",".join(titles) + b"\n")
+            for first in range(0, len(table), _ROWS_AT_ONCE):
+                rows = slice(first, first + _ROWS_AT_ONCE)
+                piece = [
+                    (values[rows], None if missing is None else missing[rows], words)
+                    for values, missing, words in columns
+                ]
+                file.write(_core.csv.format_rows(piece))
 
-    def formatted(first: int) -> bytes:
-        rows = slice(first, first + _ROWS_AT_ONCE)
-        return _core.csv.format_rows([piece(place, rows) for place in range(len(arrays))])
+    return write
 
-    with atomic_write(path, binary=True) as file:
-        # Without a byte-order mark, Excel reads UTF-8 as the local code page.
-        if not all(word.isascii() for some in (titles, *words.values()) for word in some):
-            file.write("\ufeff".encode())
-        file.write(b",".join(titles) + b"\n")
-        file.writelines(map_ahead(formatted, range(0, len(table), _ROWS_AT_ONCE)))
+
+def _prepared(column: "pd.Series[Any]") -> _Column:
+    if column.dtype.kind == "f":
+        return column.to_numpy(np.float64, na_value=np.nan), None, None
+    if column.dtype.kind in "iu":
+        return column.to_numpy(np.int64, na_value=0), np.asarray(column.array.isna()), None
+    codes, levels = column.factorize()
+    return codes, codes < 0, [_cell(level) for level in levels]
 
 
 def _cell(value: object) -> bytes:

@@ -11,10 +11,11 @@ import pandas as pd
 
 from ecgcore._errors import InputError
 from ecgcore._files import atomic_write
-from ecgcore._memory import release_freed
+from ecgcore._memory import is_long, release_freed
+from ecgcore._threads import Workers
 from ecgcore._types import PathLike
 from ecgcore.io.annotations import annotation_bytes
-from ecgcore.io.csv_writer import write_table
+from ecgcore.io.csv_writer import table_writer, write_table
 
 # Long enough not to be the endings of anyone's own files, so that none of those is replaced.
 ENDINGS = (".beats.csv", ".windows.csv", ".episodes.csv", ".analysis.json", ".ecgcore")
@@ -105,13 +106,17 @@ def _move_all(stage: Path, folder: Path) -> None:
 
 def write_files(result: _Result, folder: Path, name: str) -> None:
     """Write each of the files."""
-    write_table(result.beats, folder / f"{name}.beats.csv")
-    write_table(result.windows, folder / f"{name}.windows.csv")
-    write_table(result.episodes, folder / f"{name}.episodes.csv")
-    result.save(folder / f"{name}.analysis.json")
-    release_freed(len(result.beats))
-    with atomic_write(folder / f"{name}.{_ANNOTATOR}", binary=True) as file:
-        file.write(annotation_bytes(result.beats, result.windows, result.episodes, result.fs))
+    with Workers() as workers:
+        beats = workers.submit(table_writer(result.beats, folder / f"{name}.beats.csv"))
+        if is_long(len(result.beats)):
+            beats.result()  # or their memory would add up
+        write_table(result.windows, folder / f"{name}.windows.csv")
+        write_table(result.episodes, folder / f"{name}.episodes.csv")
+        result.save(folder / f"{name}.analysis.json")
+        release_freed(len(result.beats))
+        with atomic_write(folder / f"{name}.{_ANNOTATOR}", binary=True) as file:
+            file.write(annotation_bytes(result.beats, result.windows, result.episodes, result.fs))
+        beats.result()
 
 
 def _safe(name: str) -> str:

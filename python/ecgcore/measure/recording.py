@@ -85,6 +85,7 @@ def measure(
             meter.advance(tape, blocks, passed, settled, extent.is_last)
             seconds.advance(tape, passed, settled)
             outlines.advance(tape, passed, settled, extent.is_last)
+        feature_table, second_table = workers.submit(meter.table), workers.submit(seconds.table)
         beat_table, wave_table = waves.tables()
         standard = standard_leads(
             {name: samples_of(record, name) for name in record.leads if name in names}
@@ -99,10 +100,10 @@ def measure(
             beats=beat_table,
             excerpts=cut_excerpts(standard, fs, beat_table["sample"]),
             outlines=outlines.table(),
-            features=meter.table(),
+            features=feature_table.result(),
             waves=wave_table,
             windows=windows.table(),
-            seconds=seconds.table(),
+            seconds=second_table.result(),
         )
 
 
