@@ -37,9 +37,10 @@ inline constexpr int ventricular_s = 6, missing_s = 2, unchanging_s = 4, noise_s
 template <typename Judge>
 class Alarms {
   static constexpr int coupling = beat_feature_index("coupling");
+  static constexpr int bend_match = beat_feature_index("bend_match");
 
  public:
-  static constexpr FeatureSet features = FeatureSet{1} << coupling;
+  static constexpr FeatureSet features = FeatureSet{1} << coupling | FeatureSet{1} << bend_match;
 
   explicit Alarms(float fs, Judge judge = {})
       : judge_(judge),
@@ -63,6 +64,7 @@ class Alarms {
 
   // Takes each beat once it is labelled.
   void add_beat(const BeatFeatures& beat, const char* label) {
+    meter_.add_beat(beat.values[bend_match]);
     const bool ventricular = label[0] == 'V' && label[1] == '\0';
     const bool fast = beat.values[coupling] < std::log(60 / limits::vt_bpm);
     run_ = !ventricular || is_noisy() ? 0 : fast ? std::min(run_ + 1, limits::vt_beats) : 1;

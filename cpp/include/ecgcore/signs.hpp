@@ -21,9 +21,10 @@ namespace ecgcore {
 //   hiss, drift: the bends over the slopes, and what is under 2 Hz over the waves
 //   size, steepness, hum: logs of the waves, steepest slope and sharp bends, over the usual
 //   consistency, beat_rate: how alike the detector's last beats are, and their rate
-inline constexpr const char* sign_names[] = {"rest",      "peakedness", "leakage",     "frequency",
-                                             "hiss",      "drift",      "wave_rate",   "size",
-                                             "steepness", "hum",        "consistency", "beat_rate"};
+//   usual_beats: how many beats a second still bend as this patient's normal beat does
+inline constexpr const char* sign_names[] = {
+    "rest", "peakedness", "leakage", "frequency",   "hiss",      "drift",      "wave_rate",
+    "size", "steepness",  "hum",     "consistency", "beat_rate", "usual_beats"};
 using Signs = std::array<float, std::size(sign_names)>;
 
 // Every second it measures the last two, and the signs are the means of four such parts.
@@ -31,11 +32,19 @@ class SignMeter {
  public:
   static constexpr int second_ticks = static_cast<int>(beat::tick_rate_hz);
 
+  // Takes each beat's feature of that name.
+  void add_beat(float bend_match) {
+    constexpr float unlike = 0.7f, alike = 0.9f;
+    new_usual_beats_ += std::clamp((bend_match - unlike) / (alike - unlike), 0.0f, 1.0f);
+  }
+
   // `sharpest` is a bend of the unsmoothed signal in the last second.
   void add_second(const beat::History& history, const qrs::History& beats, float sharpest) {
     const Part newest = measure(history);
     if (count_ == 0) parts_.fill(newest), usual_ = newest;
-    parts_[count_++ % parts_.size()] = newest;
+    usual_beats_[count_ % kept_parts] = new_usual_beats_;
+    new_usual_beats_ = 0.0f;
+    parts_[count_++ % kept_parts] = newest;
     follow_usual(newest, beats);
     hum_ = log_of(sharpest) - usual_[steepness];
   }
@@ -56,7 +65,8 @@ class SignMeter {
     float* out = signs.data() + part_size;
     *out++ = hum_;
     *out++ = beats.consistency;
-    *out = 60.0f / beats.rr_s;
+    *out++ = 60.0f / beats.rr_s;
+    for (const float count : usual_beats_) *out += count / static_cast<float>(kept_parts);
     return signs;
   }
 
@@ -137,7 +147,8 @@ class SignMeter {
   std::int64_t last_beat_ = 0;
   std::uint32_t count_ = 0;
   int settled_ = 0;
-  float hum_ = 0.0f;
+  std::array<float, kept_parts> usual_beats_{};
+  float new_usual_beats_ = 0.0f, hum_ = 0.0f;
 };
 
 }  // namespace ecgcore

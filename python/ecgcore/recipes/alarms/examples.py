@@ -109,6 +109,9 @@ def _altered(lead: Lead, noises: Mapping[str, Floats], rng: Generator) -> Iterat
         kind = kind or str(rng.choice(["em", "em", "ma", "coloured", "hum"]))
         return np.asarray(level * _noise(kind, len(signal) - half, lead.fs, noises, rng))
 
+    def motion() -> str:
+        return str(rng.choice(["em", "em", "ma"]))
+
     def ending(tail: Floats, state: str, source: str) -> Lead:
         joined = np.r_[signal[:half], signal[half] + tail - tail[0]]
         return Lead(joined, lead.fs, np.where(later, state, ""), source, lead.patient)
@@ -123,6 +126,9 @@ def _altered(lead: Lead, noises: Mapping[str, Floats], rng: Generator) -> Iterat
     yield ending(signal[half:] + noise(0.8, 4), "noise", "drowned")
     for _ in range(2):
         yield ending(noise(0.15, 4), "noise", "lead off")
+    for _ in range(2):
+        yield ending(signal[half:] + noise(0.15, 0.35, motion()), "beats", "jostled")
+    yield ending(signal[half:] + noise(0.35, 0.8, motion()), "noise", "jostled")
     yield Lead(noise(1, 1), lead.fs, np.full(later.sum(), "noise"), "never on", lead.patient)
 
 

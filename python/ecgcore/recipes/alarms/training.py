@@ -15,15 +15,16 @@ _WORDS: Words = {
     "rest": {"long": (0.4, 0.75)},
     "peakedness": {"high": (1.6, 2.2), "low": (1.65, 1.3), "lowest": (1.36, 1.22)},
     "leakage": {"low": (0.72, 0.5)},
-    "frequency": {"high": (6, 9), "low": (4.8, 3.8)},
+    "frequency": {"high": (6, 9), "low": (4.8, 3.8), "tremor": (7, 8.5)},
     "wave_rate": {"fast": (130, 220)},
     "hiss": {"low": (0.85, 0.5), "high": (0.9, 1.4)},
     "drift": {"high": (0.9, 1.8)},
     "size": {"tiny": (-1.2, -3), "swollen": (0.3, 1.5)},
     "steepness": {"small": (-0.7, -2.2)},
-    "hum": {"high": (-0.5, 1.5)},
+    "hum": {"high": (-0.5, 1.5), "sharp": (0.8, 1.5)},
     "consistency": {"high": (0.6, 0.92), "perfect": (0.86, 0.94)},
     "beat_rate": {"fast": (115, 180)},
+    "usual_beats": {"some": (0.2, 0.7)},
 }
 
 # The classes whose odds each rule may move.
@@ -39,6 +40,9 @@ _RULES: Rules = {
     "hiss is low and drift is not high": ["vt", "vf"],
     "beat_rate is fast and hum is not high and rest is not long": ["vt", "vf"],
     "consistency is perfect": ["vt", "vf"],
+    # Artefact can look like VF. But the usual beats go on in it, or it has a muscle's sharp bends.
+    "usual_beats is some and beat_rate is not fast": ["vf"],
+    "frequency is tremor and hum is sharp": ["vf"],
     # Noise is rough, without a period, or larger than the beats were.
     "leakage is not low and frequency is not low and peakedness is not high": ["flat", "noise"],
     "hiss is high and peakedness is low": ["flat", "noise"],
