@@ -22,8 +22,14 @@ void bind_meter(py::module_ module, const char* name) {
       at_widest([&] { meter.push(block, marks, spikes, rows); });
       if (last) meter.finish(rows);
     });
-    return to_array(rows).reshape(
-        {py::ssize_t(rows.size() / beat_feature_count), py::ssize_t{beat_feature_count}});
+    // By columns, since it is read a feature at a time.
+    const std::size_t count = rows.size() / beat_feature_count;
+    py::array_t<float, py::array::f_style> table({count, beat_feature_count});
+    float* columns = table.mutable_data();
+    for (std::size_t feature = 0; feature < beat_feature_count; ++feature) {
+      for (std::size_t i = 0; i < count; ++i) *columns++ = rows[i * beat_feature_count + feature];
+    }
+    return table;
   };
   py::class_<Meter>(module, name)
       .def(py::init([](double fs) { return require_rate(fs), std::make_unique<Meter>(fs); }))

@@ -1,5 +1,8 @@
 #include <pybind11/stl.h>
 
+#include <cstring>
+#include <functional>
+
 #include "arrays.hpp"
 #include "digits.hpp"
 #include "tables/spans.hpp"
@@ -134,6 +137,29 @@ Array<double> clipped_rows(const std::vector<py::array>& columns, const Array<do
   return table;
 }
 
+// Returns for each row a place among some rows that hold the very same objects, and those rows.
+py::tuple same_objects(const py::array& column) {
+  require(column.ndim() == 1 && column.dtype().kind() == 'O', "a column of objects is needed");
+  struct Seen {
+    std::uintptr_t address = 1;  // of no object
+    std::int64_t place = 0;
+  };
+  std::array<Seen, 256> seen;
+  std::vector<std::int64_t> rows;
+  const py::ssize_t count = column.size(), stride = column.strides(0);
+  Positions places(count);
+  std::int64_t* place = places.mutable_data();
+  const auto* cells = static_cast<const char*>(column.data());
+  for (py::ssize_t row = 0; row < count; ++row) {
+    std::uintptr_t address;
+    std::memcpy(&address, cells + row * stride, sizeof address);
+    Seen& slot = seen[std::uint64_t{address} * 0x9e3779b97f4a7c15 >> 56];
+    if (slot.address != address) slot = {address, std::int64_t(rows.size())}, rows.push_back(row);
+    place[row] = slot.place;
+  }
+  return py::make_tuple(places, to_array(rows));
+}
+
 }  // namespace
 
 void bind_tables(py::module_ module) {
@@ -143,6 +169,7 @@ void bind_tables(py::module_ module) {
   module.def("overlaps", &overlaps);
   module.def("fill_physical", &fill_physical, py::arg("digits"), py::arg("baseline"),
              py::arg("gain"), py::arg("invalid"), py::arg("values").noconvert());
+  module.def("same_objects", &same_objects);
   module.def("clipped_rows", &clipped_rows);
 }
 

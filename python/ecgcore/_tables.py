@@ -1,12 +1,13 @@
 """Quicker forms of NumPy's and pandas' work on a long recording's columns."""
 
+from collections.abc import Collection
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ecgcore import _core
-from ecgcore._types import Ints, Strings
+from ecgcore._types import Bools, Ints, Strings
 
 
 def search(ordered: NDArray[Any], keys: ArrayLike, side: Literal["left", "right"] = "left") -> Ints:
@@ -14,12 +15,29 @@ def search(ordered: NDArray[Any], keys: ArrayLike, side: Literal["left", "right"
     return _core.tables.search(ordered, keys, side == "right")
 
 
+def coded(column: Any) -> tuple[Ints, list[Any]]:
+    """Like `pd.factorize`: each row's place among the values, or -1 if it is missing, and those."""
+    import pandas as pd
+
+    if isinstance(column, np.ndarray) and column.dtype.kind == "U":
+        column = column.astype(object)
+    if column.dtype == object or getattr(column.dtype, "storage", "") == "python":
+        # A few texts fill most such columns, and their addresses tell them apart at once.
+        objects = np.asarray(column)
+        places, rows = _core.tables.same_objects(objects)
+        codes, values = pd.factorize(objects[rows])
+        return codes.take(places), values.tolist()
+    codes, values = pd.factorize(column)
+    return codes, values.tolist()
+
+
+def is_among(column: Any, wanted: Collection[str]) -> Bools:
+    """Tell which rows of a column of text hold one of these."""
+    codes, values = coded(column)
+    return np.array([*(value in wanted for value in values), False]).take(codes)
+
+
 def letters_of(labels: Any) -> Strings:
     """Return a column of one-letter labels as a new array."""
-    texts = np.asarray(labels).tolist()
-    try:
-        letters = np.frombuffer(bytearray(" ".join(texts), "utf-32-le"), "<U1")
-    except (TypeError, UnicodeError):  # a label is missing, or is no text
-        return np.array(texts, "U1")
-    is_spaced = len(letters) == 2 * len(texts) - 1 and (letters[1::2].view("<u4") == ord(" ")).all()
-    return letters[::2].copy() if is_spaced else np.array(texts, "U1")
+    codes, values = coded(labels)
+    return np.array([*values, ""], "U1").take(codes)

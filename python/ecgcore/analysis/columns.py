@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ecgcore._deflate import deflate
+from ecgcore._tables import coded
 from ecgcore._threads import map_ahead
 
 _PLAIN_TYPES = ("bool", "int64", "Int64", "float64", "text")
@@ -61,13 +62,11 @@ def packed(column: Any, origins: NDArray[np.int64] | None = None) -> dict[str, A
     kind = type_of(column)
     stored: dict[str, Any] = {"type": kind, "rows": len(column)}
     if kind == "text":
-        values, levels = pd.Series(column, copy=False).factorize()
-        stored["levels"] = levels.tolist()
+        values, stored["levels"] = coded(column)
     elif kind == "float64":
         values = np.asarray(column, np.float32 if column.dtype == np.float32 else np.float64)
         if _has_few_levels(values):
-            values, reals = pd.factorize(values)
-            stored["levels"] = reals.tolist()
+            values, stored["levels"] = coded(values)
     elif kind == "Int64":
         stored["relative"] = origins is not None
         missing = np.asarray(column.isna())
@@ -120,7 +119,12 @@ def shorten(values: NDArray[Any]) -> None:
 def packed_array(values: NDArray[Any]) -> dict[str, Any]:
     """Return an array of any shape compressed, exactly. Shortened rows become their differences."""
     stored: dict[str, Any] = {"dtype": values.dtype.str, "shape": values.shape}
-    if values.ndim == 2 and values.dtype.kind == "f" and values.size and (rows := _coded(values)):
+    if (
+        values.ndim == 2
+        and values.dtype.kind == "f"
+        and values.size
+        and (rows := _row_changes(values))
+    ):
         steps, codes = rows
         stored["exponents"] = iter(packed(np.frexp(steps.ravel())[1] - 1).items())
         return stored | packed(codes.ravel())
@@ -158,7 +162,7 @@ def _steps(rows: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(np.ldexp(rows.dtype.type(1), np.maximum(exponents, lowest))[:, None])
 
 
-def _coded(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | None:
+def _row_changes(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]] | None:
     """Return the rows' steps, and the changes along them as 0, -1, 1, -2... numbered from 0."""
     steps = np.empty((len(values), 1), values.dtype)
     codes = np.empty(values.shape, f"i{values.itemsize // 2}")

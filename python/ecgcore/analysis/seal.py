@@ -8,6 +8,7 @@ import pandas as pd
 
 from ecgcore._deflate import crc32
 from ecgcore._errors import InputError
+from ecgcore._tables import coded
 
 Seal = dict[tuple[str, Any], object]
 
@@ -38,9 +39,8 @@ def _checksum(column: "pd.Series[Any]") -> int:
         return crc32(np.ascontiguousarray(column.to_numpy(np.int64, na_value=-1)).data)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         return crc32(np.ascontiguousarray(column.to_numpy()).data)
-    values = np.asarray(column).tolist()
     try:
-        text = " ".join(values)
-    except TypeError:  # some are no text
-        text = " ".join(map(str, values))
-    return crc32(text.encode(errors="replace"))
+        codes, values = coded(column)
+    except TypeError:  # a user's own column may hold lists
+        return crc32(repr(column.tolist()).encode(errors="replace"))
+    return crc32(codes.data) ^ crc32(repr(values).encode(errors="replace"))

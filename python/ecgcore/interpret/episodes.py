@@ -27,9 +27,10 @@ def find_episodes(beats: pd.DataFrame, stretches: Columns, timeline: Timeline) -
         found[kind] = found[kind][~overlaps(found[whole], *found[kind].T)]
     found["pause"] = _pauses(times, stretches, timeline)
     start, end = np.concatenate(list(found.values())).T
-    kinds = np.repeat(list(found), [len(spans) for spans in found.values()])
+    kinds = np.repeat(np.array(list(found), object), [len(spans) for spans in found.values()])
     order = np.lexsort((-end, start))
-    return pd.DataFrame({"start": start[order], "end": end[order], "kind": kinds[order]})
+    named = pd.Series(kinds[order], dtype=str)
+    return pd.DataFrame({"start": start[order], "end": end[order], "kind": named})
 
 
 def _pauses(times: Floats, stretches: Columns, timeline: Timeline) -> Floats:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ecgcore._tables import letters_of, search
+from ecgcore._tables import is_among, letters_of, search
 from ecgcore._types import Floats, Ints
 from ecgcore.interpret.timeline import Timeline, episode_stretches, subtract
 
@@ -59,7 +59,7 @@ def by_period(
     trusted = timeline.trusted(times)
     ends, rr_s = times[1:][trusted], np.diff(times)[trusted]
     rated = windows[windows["heart_rate"] > 0]
-    pauses = episodes[episodes["kind"] == "pause"]
+    pauses = episodes[is_among(episodes["kind"], ["pause"])]
     analysable_s = np.maximum(np.diff(edges) - _seconds_in(timeline.lost, edges), 0).round(2)
     af_s = _seconds_in(subtract(episode_stretches(episodes, "af", "flutter"), timeline.lost), edges)
     columns = {
@@ -74,7 +74,7 @@ def by_period(
         "heart_rate_max": extreme(np.fmax, rated["start"], rated["heart_rate"]),
         **{f"beats_{label}": total(times[labels == label]) for label in "SV"},
         **{
-            name: total(episodes["start"][episodes["kind"].isin(kinds)])
+            name: total(episodes["start"].to_numpy()[is_among(episodes["kind"], kinds)])
             for name, kinds in _COUNTED.items()
         },
         "longest_pause_s": extreme(np.fmax, pauses["start"], pauses["end"] - pauses["start"]),

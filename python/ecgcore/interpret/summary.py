@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ecgcore._tables import letters_of
+from ecgcore._tables import is_among, letters_of
 from ecgcore._types import Floats
 from ecgcore.interpret.timeline import Timeline, episode_stretches, subtract, total_s
 from ecgcore.interpret.variability.intervals import basic_figures, figure, known
@@ -35,7 +35,9 @@ def summarise(
     af = episode_stretches(episodes, "af", "flutter")
     window_rates = windows["heart_rate"].to_numpy(dtype=np.float64)
     window_rates = window_rates[window_rates > 0]
-    pause_s = (episodes["end"] - episodes["start"]).to_numpy()[episodes["kind"] == "pause"]
+    pause_s = (episodes["end"].to_numpy() - episodes["start"].to_numpy())[
+        is_among(episodes["kind"], ["pause"])
+    ]
     counts = {label: int(np.count_nonzero(labels == label)) for label in LABELS}
 
     normal = (labels == "N") & ~overlaps(timeline.lost, times, times)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ecgcore._tables import is_among
 from ecgcore._types import Bools, Columns, Floats
 from ecgcore.quality.faults import DEAD, MISSING
 from ecgcore.quality.table import Quality
@@ -20,8 +21,9 @@ def union(stretches: Columns, *kinds: str) -> Floats:
 
 def episode_stretches(episodes: pd.DataFrame, *kinds: str) -> Floats:
     """Return the stretches that episodes of these kinds cover."""
-    spans = np.column_stack([episodes["start"], episodes["end"]]).astype(np.float64)
-    chosen: Floats = spans[episodes["kind"].isin(kinds).to_numpy()]
+    rows = np.flatnonzero(is_among(episodes["kind"], kinds))
+    edges = [episodes[edge].to_numpy(np.float64)[rows] for edge in ("start", "end")]
+    chosen: Floats = np.column_stack(edges)
     return merge(chosen)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ecgcore._tables import letters_of
+from ecgcore._tables import coded, is_among
 from ecgcore._types import Ints
 from ecgcore.signal.gaps import merge
 from ecgcore.vocabulary import KINDS, Urgency, kinds_of
@@ -35,7 +35,7 @@ def annotation_bytes(
     """Encode the beats, the changes of rhythm, and the bounds of VF and of unreadable time."""
 
     def stretches(*kinds: str) -> Ints:
-        seconds = episodes.loc[episodes["kind"].isin(kinds), ["start", "end"]].to_numpy(np.float64)
+        seconds = episodes[["start", "end"]].to_numpy(np.float64)[is_among(episodes["kind"], kinds)]
         samples: Ints = np.round(seconds * fs).astype(np.int64)
         return merge(samples)
 
@@ -53,13 +53,8 @@ def annotation_bytes(
     if not len(others) and not marks:
         return _word(0)
     rate = _Mark(0, _RATE, '"', _note(f"## time resolution: {fs:.15g}"))
-    return _encode([rate, *marks], samples, _beat_codes(beats))
-
-
-def _beat_codes(beats: pd.DataFrame) -> Ints:
-    codes = np.zeros(128, np.int64)
-    codes[list(map(ord, _CODES))] = list(_CODES.values())
-    return codes[letters_of(beats["label"]).view(np.uint32)]
+    codes, labels = coded(beats["label"])
+    return _encode([rate, *marks], samples, np.array([_CODES[x] for x in labels], np.int64)[codes])
 
 
 def _shutdowns(lost: Ints, others: Ints) -> list[_Mark]:

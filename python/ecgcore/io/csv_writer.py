@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ecgcore import _core
 from ecgcore._errors import printable
 from ecgcore._files import atomic_write
+from ecgcore._tables import coded
 from ecgcore._types import Bools, PathLike
 
 # A spreadsheet runs a cell that starts so; some split cells at semicolons, too.
@@ -53,7 +54,7 @@ def _prepared(column: "pd.Series[Any]") -> _Column:
         return column.to_numpy(np.float64, na_value=np.nan), None, None
     if column.dtype.kind in "iu":
         return column.to_numpy(np.int64, na_value=0), np.asarray(column.array.isna()), None
-    codes, levels = column.factorize()
+    codes, levels = coded(column)
     return codes, codes < 0, [_cell(level) for level in levels]
 
 

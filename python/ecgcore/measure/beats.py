@@ -68,9 +68,9 @@ class FeatureMeter:
 
     def _pool(self, leads: Sequence[Future[Floats32]], beats: Ints) -> Table:
         """The rows come some beats late, and equally late in every lead."""
-        rows = np.array([lead.result() for lead in leads])
-        beats, self._unpooled = np.split(np.append(self._unpooled, beats), [rows.shape[1]])
-        pooled = pool(rows, self._trust[:, (beats / self._fs).astype(np.int64)])
+        rows = np.array([lead.result().T for lead in leads])
+        beats, self._unpooled = np.split(np.append(self._unpooled, beats), [rows.shape[2]])
+        pooled = pool(rows, self._trust.take((beats / self._fs).astype(np.int64), axis=1))
         kept = (name for name in pooled if self._wanted is None or name in self._wanted)
         return {name: pooled[name].copy() for name in kept}
 

@@ -14,21 +14,20 @@ _OWN_SAY = 0.3
 
 
 def pool(rows: Floats32, trust: Floats32) -> Table:
-    """Average (leads, beats, features) over the leads, given their trust at each beat.
+    """Average (leads, features, beats) over the leads, given their trust at each beat.
 
     A lead counts for more the less its normal beats scatter, and for the P wave also the steadier
     that is in it. The features of a single lead stay as they are.
     """
-    measured = ~np.isnan(rows[:, :, 0])
+    measured = ~np.isnan(rows[:, 0])
     known = rows if np.isfinite(rows).all() else np.nan_to_num(rows)
-    values = dict(zip(_COLUMN, known.transpose(2, 0, 1), strict=True))
+    values = dict(zip(_COLUMN, known.swapaxes(0, 1), strict=True))
     trust = trust * measured * np.where(values["cut_short"] > 0, np.float32(_CUT_SHORT_TRUST), 1)
     weights = (trust**2 + np.float32(1e-6) * measured) * np.exp(-values["usual_scatter"] / 2)
     shares, p_shares = _shares(weights), _shares(weights * np.exp(2 * values["p_presence"]))
-    pooled = {
-        name: _total(column * (p_shares if name in _P_WAVE else shares))
-        for name, column in values.items()
-    }
+    means, of_p = _total(known * shares[:, None]), [_COLUMN[name] for name in _P_WAVE]
+    means[of_p] = _total(known[:, of_p] * p_shares[:, None])
+    pooled = dict(zip(_COLUMN, means, strict=True))
     # An ectopic beat may look usual in all leads but one.
     has_say = shares >= _OWN_SAY * shares.max(axis=0)
     greatest = np.fmax.reduce(np.where(has_say, values["qrs_novelty"], np.float32(np.nan)))

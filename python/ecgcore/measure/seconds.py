@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ecgcore._tables import search
 from ecgcore._threads import Workers
 from ecgcore._types import Bools, Floats, Floats32, Ints, Table
 from ecgcore.features.waveform import waveform_features
@@ -69,12 +70,11 @@ class SecondMeter:
         end = last if settled == self._length else max(int(settled / self._fs) - _LAG_S, self._done)
         seconds = np.arange(self._done, end)
         starts = self._starts(seconds)
-        beating = self._beats.searchsorted(starts + self._size) > self._beats.searchsorted(starts)
-        around = np.clip(seconds + np.array([[-1], [0], [1]]), 0, last - 1)
-        trust = self._trust[:, around]
+        beating = search(self._beats, starts + self._size) > search(self._beats, starts)
+        trust = self._trust.take(np.arange(self._done - 1, end + 1), axis=1, mode="clip")
         mean_trust = sum(trust) / np.maximum((trust > 0).sum(axis=0), 1)
         doubted = (trust.max(axis=0) < _CLEAR) | (mean_trust < _CLEAR_ON_AVERAGE)
-        unclear = ~beating | self._is_fast(seconds) | doubted.any(axis=0)
+        unclear = ~beating | self._is_fast(seconds) | doubted[:-2] | doubted[1:-1] | doubted[2:]
         every = np.where(seconds < _EVERY_S, _AT_FIRST_EVERY_S, _EVERY_S)
         sample = beating & (seconds % every == 2)
         chosen = unclear | sample
@@ -95,7 +95,8 @@ class SecondMeter:
             _against_usual(dict(zip(_KEPT, own, strict=True)), seconds, sample & (its > DOUBTFUL))
             for own, its in zip(rows, trust, strict=True)
         ]
-        values = {name: np.array([lead[name][unclear] for lead in leads]) for name in leads[0]}
+        kept = np.flatnonzero(unclear)
+        values = {n: np.array([lead[n] for lead in leads]).take(kept, axis=1) for n in leads[0]}
         return {"second": seconds[unclear]} | _pooled(values, trust[:, unclear] > 0)
 
     def _is_fast(self, seconds: Ints) -> Bools:

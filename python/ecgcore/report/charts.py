@@ -13,7 +13,7 @@ from ecgcore.plot import style
 from ecgcore.plot.geometry import merge_spans, round_up
 from ecgcore.report import svg
 from ecgcore.report.clock import FROM_START, Clock
-from ecgcore.report.rows import bounds, bounds_by, rows_by_label
+from ecgcore.report.rows import bounds, bounds_by, rows_by
 from ecgcore.vocabulary import KINDS
 
 _LANE = 19  # drawing units
@@ -74,7 +74,7 @@ def trend(
 
 def _histogram(x: Floats, middle: float, height: float, colour: str) -> Markup:
     """Draw how many beats fall in each column; single marks would fill the lane."""
-    columns, counts = np.unique(x // 2, return_counts=True)
+    columns, counts = np.unique(np.floor(x / 2), return_counts=True)
     heights = np.maximum(height * counts / counts.max(), 2)
     return svg.stroke(svg.segments(2 * columns + 1, middle + height / 2, 0, -heights), colour, 2)
 
@@ -100,7 +100,7 @@ def rr_scatter(analysis: Analysis) -> Markup | None:
     parts.append(svg.text("RR before the beat (s)", left + size / 2, bottom + 32))
     parts.append(svg.text("RR after the beat (s)", -bottom + size / 2, 11, transform="rotate(-90)"))
     dot = float(np.interp(np.log10(known.sum()), [1.5, 4.5], [5, 1.6]))
-    classes = rows_by_label(analysis.beats["label"][1:])
+    classes = rows_by(analysis.beats["label"][1:])
     for label, colour in style.CLASS_COLOURS.items():
         rows = classes.get(label, np.empty(0, np.int64))
         chosen = rows[known[rows]]
@@ -182,7 +182,7 @@ def _lanes(analysis: Analysis, compact: bool) -> dict[str, dict[str, Floats]]:
         lanes = {"Rhythm": {style.KIND_COLOURS[kind]: kinds[kind] for kind in reversed(kinds)}}
     else:
         lanes = {KINDS[kind].words: {style.KIND_COLOURS[kind]: kinds[kind]} for kind in kinds}
-    times, classes = analysis.beats["time"].to_numpy(float), rows_by_label(analysis.beats["label"])
+    times, classes = analysis.beats["time"].to_numpy(float), rows_by(analysis.beats["label"])
     for label in (label for label in "VS" if label in classes):
         own = times[classes[label]]
         lanes[f"{label} beats"] = {style.CLASS_COLOURS[label]: np.array([own, own])}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ecgcore._tables import is_among
 from ecgcore._types import Ints
 from ecgcore.analysis.result import Analysis
 from ecgcore.explain.edits import describe_edit
@@ -13,7 +14,7 @@ from ecgcore.interpret.definitions import RUN_BEATS, RUNS
 from ecgcore.plot import style
 from ecgcore.plot.geometry import BEAT_SPAN_S, beats_between
 from ecgcore.report.clock import FROM_START, Clock
-from ecgcore.report.rows import bounds, rows_by, rows_by_label
+from ecgcore.report.rows import bounds, rows_by
 from ecgcore.report.strips import STRIP_S
 from ecgcore.vocabulary import KINDS, LABELS, Urgency, kinds_of
 
@@ -50,7 +51,7 @@ def choose_examples(analysis: Analysis, clock: Clock = FROM_START) -> list[Examp
         if kind in kinds_of(Urgency.ALARM, Urgency.URGENT) and lengths[rows].argmax():
             first = episode_example(analysis, int(rows[0]), "The first", clock)
             events += [first] * (abs(first.start - longest.start) >= STRIP_S)
-    classes = rows_by_label(analysis.beats["label"])
+    classes = rows_by(analysis.beats["label"])
     beats = [_beat_example(analysis, label, classes, clock) for label in "VSF" if label in classes]
     return events + beats + routine
 
@@ -69,7 +70,7 @@ def episode_example(
         shown, reason = float(windows["start"].iloc[window]), analysis.explain(window=window)
     else:
         shown, reason = start - _LEAD_IN_S, _pattern_reason(analysis, kind, start, end)
-    count = int(episodes["kind"].isin([kind]).sum())
+    count = int(is_among(episodes["kind"], [kind]).sum())
     caption = f"{rank} of {count:,} · " if count > 1 else ""
     caption += f"{span(end - start)} from {clock.in_full(start)}"
     title, colour = KINDS[kind].words, style.KIND_COLOURS[kind]

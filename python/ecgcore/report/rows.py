@@ -3,22 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from ecgcore._tables import letters_of
+from ecgcore._tables import coded
 from ecgcore._types import Floats, Ints
-from ecgcore.vocabulary import LABELS
 
 
 def rows_by(column: "pd.Series[str]") -> dict[str, Ints]:
     """Return the rows that hold each value."""
-    codes, values = pd.factorize(np.asarray(column))
+    codes, values = coded(column)
     return {value: np.flatnonzero(codes == code) for code, value in enumerate(values)}
-
-
-def rows_by_label(labels: "pd.Series[str]") -> dict[str, Ints]:
-    """Return the rows of each label that any beat has."""
-    letters = letters_of(labels).view(np.uint32)
-    rows = {label: np.flatnonzero(letters == ord(label)) for label in LABELS}
-    return {label: own for label, own in rows.items() if len(own)}
 
 
 def bounds(table: pd.DataFrame) -> Floats:

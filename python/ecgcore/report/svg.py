@@ -1,6 +1,7 @@
 """SVG elements as markup in which every value is escaped."""
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 from markupsafe import Markup, escape
@@ -14,10 +15,9 @@ from ecgcore.signal.gaps import runs_of
 def element(tag: str, *children: str, **attributes: str | float) -> Markup:
     """Return an element; underscores in attribute names become hyphens, and `class_` is `class`."""
     written = "".join(
-        f' {name.rstrip("_").replace("_", "-")}="{_value(value)}"'
-        for name, value in attributes.items()
+        [f' {_attribute(name)}="{_value(value)}"' for name, value in attributes.items()]
     )
-    return Markup(f"<{tag}{written}>{Markup().join(children)}</{tag}>")
+    return Markup(f"<{tag}{written}>{''.join(map(escape, children))}</{tag}>")
 
 
 def drawing(
@@ -56,5 +56,10 @@ def stroke(path: str, colour: str, width: float = 1, **attributes: str | float) 
     return element("path", d=path, fill="none", stroke=colour, stroke_width=width, **attributes)
 
 
+@cache
+def _attribute(name: str) -> str:
+    return name.rstrip("_").replace("_", "-")
+
+
 def _value(value: str | float) -> str:
-    return escape(value) if isinstance(value, str) else f"{round(value, 2):g}"
+    return escape(value) if isinstance(value, str) else f"{round(float(value), 2):g}"
