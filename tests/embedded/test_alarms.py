@@ -5,6 +5,7 @@ import pytest
 
 import ecgcore
 from ecgcore import InputError, Model, Monitor, simulate, stream_beats
+from ecgcore.analysis.stream import Stream, monitor_rules
 
 FS, PART_S = 250, 30
 CALM = simulate(PART_S, FS, ectopic=0).signal
@@ -57,8 +58,11 @@ def test_a_heart_that_stops_after_fibrillating_is_never_without_an_alarm():
     assert alarms[-1] == "asystole"
 
 
-def test_noise_after_a_stop_leaves_no_time_without_an_alarm():
-    alarms = alarms_of(np.r_[CALM, STILL, STILL[-1] + 0.5 * HISS * np.minimum(TIME / 10, 1) ** 3])
+@pytest.mark.parametrize("seed", range(12))
+def test_noise_after_a_stop_leaves_no_time_without_an_alarm(seed):
+    rng = np.random.default_rng(seed)
+    swell = rng.uniform(0.2, 1) * np.minimum(TIME / rng.uniform(3, 12), 1) ** 3
+    alarms = alarms_of(np.r_[CALM, STILL, STILL[-1] + swell * rng.normal(size=len(TIME))])
     assert set(alarms[PART_S + 7 :]) == {"asystole", "lead_off"}
 
 
@@ -91,6 +95,21 @@ def test_no_beat_is_named_in_noise_and_no_rate_is_given():
     inside = beats[beats["sample"] > (PART_S + 6) * FS]
     assert set(inside["label"]) == {"Q"}
     assert not inside[["confidence", "heart_rate"]].to_numpy().any()
+
+
+def test_usual_beats_are_counted_through_a_swinging_line_and_not_in_vf():
+    stream = Stream(FS, *monitor_rules(None), keep_signs=True)
+    stream.push(np.r_[CALM, CALM + 0.5 * np.sin(2 * np.pi * 2.3 * TIME), FIBRILLATION])
+    usual = stream.signs()["usual_beats"]
+    calm, swinging, vf = (usual.loc[at + 10 : at + PART_S].mean() for at in PART_S * np.arange(3))
+    assert calm == pytest.approx(len(ecgcore.detect_qrs(CALM, FS)) / PART_S, rel=0.1)
+    assert swinging > 0.7 * calm
+    assert vf < 0.2
+
+
+def test_tremor_in_a_faint_lead_is_not_vf(data):
+    record = ecgcore.read(data / "mitdb" / "101.hea")
+    assert "vf" not in alarms_of(record.leads["V1"], record.fs)
 
 
 def test_hardly_a_beat_is_given_in_vf(data):

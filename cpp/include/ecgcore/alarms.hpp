@@ -142,7 +142,9 @@ class Alarms {
     const States chances = judge_(signs);
     const bool ventricular = chances[vt] + chances[vf] > 0.5f;
     const State lifeless = chances[flat] > chances[noise] ? flat : noise;
-    state_ = ventricular ? vt : chances[flat] + chances[noise] > 0.5f ? lifeless : beats;
+    // A detection in growing noise must not end an asystole, so then the beats must be clear.
+    const float most_doubt = is_silent(now) ? 0.125f : 0.5f;
+    state_ = ventricular ? vt : chances[flat] + chances[noise] > most_doubt ? lifeless : beats;
     quality_ = is_off() ? 0.0f : 1.0f - chances[noise];
     // Noise does not end an asystole before it has an alarm of its own.
     useless_.count(state_ == noise, limits::noise_s, 3);

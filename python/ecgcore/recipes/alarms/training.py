@@ -48,6 +48,7 @@ _RULES: Rules = {
     "hiss is high and peakedness is low": ["flat", "noise"],
     "drift is high and hiss is not low": ["flat", "noise"],
     "hiss is not low and consistency is not high": ["noise"],
+    "hiss is high and rest is not long and usual_beats is not some": ["flat", "noise"],
     "size is swollen": ["noise"],
     # A stopped heart leaves far less than its beats did.
     "size is tiny and steepness is small": ["flat"],
