@@ -76,6 +76,16 @@ def test_wfdb_and_sleepecg_detection_alone(benchmark, day):
     benchmark.pedantic(read_and_detect, rounds=3)
 
 
+@pytest.mark.benchmark(group=DAY)
+def test_wfdb_and_sleepecg_from_start_to_exit(benchmark, day):
+    pytest.importorskip("sleepecg")
+    script = (
+        f"import sleepecg, wfdb\nfor lead in wfdb.rdrecord({str(day)!r}).p_signal.T:\n"
+        "    sleepecg.detect_heartbeats(lead, 360)"
+    )
+    benchmark.pedantic(subprocess.check_call, ([sys.executable, "-c", script],), rounds=3)
+
+
 @pytest.mark.benchmark(group="A week of two leads, from file to results")
 def test_ecgcore_week(benchmark, data, tmp_path):
     run_command(benchmark, repeated(data, tmp_path, 7), rounds=1)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ecgcore import Record, analyze, detect_qrs, simulate
+from ecgcore import Record, _core, analyze, detect_qrs, simulate
 from ecgcore._model import models_with
 from ecgcore.analysis.basis import shorten_measurements
 from ecgcore.features import beat_features
@@ -44,7 +44,7 @@ def spoilt(fs, faults, both=False):
 
 
 def assert_same(one, other):
-    for table in ("beats", "features", "outlines", "waves", "windows"):
+    for table in ("beats", "features", "outlines", "waves", "windows", "seconds"):
         np.testing.assert_equal(getattr(one, table), getattr(other, table))
     np.testing.assert_equal(vars(one.quality), vars(other.quality))
 
@@ -64,6 +64,28 @@ def test_block_size_and_thread_count_change_no_result(fs, faults, size, threads,
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("OMP_NUM_THREADS", threads)
         assert_same(measure(record, beats, block_samples=size), whole)
+
+
+@pytest.mark.parametrize("fs", [128.0, 240.0, 360.0, 513.625])
+def test_every_instruction_set_measures_and_groups_alike(fs):
+    record = spoilt(fs, [("gap", 20, 3), ("noisy", 50, 30), ("silent", 100, 9)], both=True)
+    before, results = _core.anfis.instruction_set(), []
+    try:
+        for name in _core.anfis.instruction_sets():
+            _core.anfis.use_instruction_set(name)
+            results.append((measure(record), analyze(record).beats["family"].tolist()))
+    finally:
+        _core.anfis.use_instruction_set(before)
+    for measured, families in results:
+        assert_same(measured, results[0][0])
+        assert families == results[0][1]
+
+
+def test_mending_spikes_leaves_the_given_samples_alone():
+    record = spoilt(360.0, [])
+    given = record.signal.copy()
+    assert len(measure(record).quality.faults[0]["spike"]) >= 5
+    np.testing.assert_array_equal(record.signal, given)
 
 
 def test_blocks_give_what_the_public_steps_give_on_the_whole_signal():

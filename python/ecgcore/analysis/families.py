@@ -42,14 +42,13 @@ def find_families(
     ]
     members = np.split(by_family, np.bincount(grouping.family).cumsum())[:-1]
     marks = [spread(own, _TEMPLATE_BEATS) for own in members]
-    leads = {}
+    ends, leads = np.cumsum([len(own) for own in marks], dtype=np.int64), {}
     for name in measured.quality.leads:
         cut = cut_beats(samples_of(record, name), record.fs, np.concatenate([rows[:0], *marks])) / 2
-        is_whole, first = np.isfinite(cut).all(axis=1), 0
         templates = np.zeros((len(marks) + 1, cut.shape[1]))
-        for template, count in zip(templates, map(len, marks), strict=False):
-            whole = cut[first : first + count][is_whole[first : first + count]]
-            template[:], first = small_median(whole.T) * 2 if len(whole) else 0, first + count
+        for template, own in zip(templates, np.split(cut, ends)[:-1], strict=False):
+            whole = own[np.isfinite(own).all(axis=1)]
+            template[:] = small_median(whole.T) * 2 if len(whole) else 0
         shorten(templates)
         leads[name] = templates
     return family, Templates(leads, np.append(grouping.apart, True))

@@ -56,7 +56,8 @@ def _beat_patterns(
 
     def first_and_last(pattern: str) -> Ints:
         edges = chain.from_iterable(map(re.Match.span, re.finditer(pattern, text)))
-        return beat_of_letter[np.fromiter(edges, np.int64).reshape(-1, 2) - np.array([0, 1])]
+        letters: Ints = np.fromiter(edges, np.int64).reshape(-1, 2) - np.array([0, 1])
+        return beat_of_letter[letters]
 
     def is_fast(runs: Ints) -> Bools:
         return np.asarray(

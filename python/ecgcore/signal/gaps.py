@@ -20,7 +20,7 @@ def runs_of(mask: Bools) -> Ints:
     """Return the stretches in which a mask is true."""
     padded = np.zeros(len(mask) + 2, bool)
     padded[1:-1] = mask
-    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def in_runs(mask: Bools, shortest: int) -> Bools:

@@ -59,7 +59,7 @@ def _density(times: Floats, values: Floats) -> tuple[Floats, Floats] | None:
 
     taper = np.hanning(_SEGMENT_SAMPLES + 1)[:-1]
     # A straight line has no power in LF or HF, so only the known samples count as time.
-    weights = (segments(1.0 - unknown) * taper**2).sum(axis=1)
+    weights = (segments(np.where(unknown, 0.0, 1.0)) * taper**2).sum(axis=1)
     measured = np.where(unknown, 0, (values[1:] / 1000 / np.diff(times))[before])
     usable = np.einsum("ij,j->i", segments(measured), taper) >= _LEAST_MEASURED_SHARE * taper.sum()
     if not usable.any():
