@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import partial
 from threading import Thread
 from typing import Any, Self, TypeVar
@@ -21,6 +22,13 @@ def thread_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     limit = os.environ.get("OMP_NUM_THREADS", "")
     return max(1, min(cores or 1, int(limit))) if limit.isdecimal() else cores or 1
+
+
+def finished(result: B) -> Future[B]:
+    """Return a future that has its result already."""
+    done = Future[B]()
+    done.set_result(result)
+    return done
 
 
 class Workers:
@@ -41,9 +49,7 @@ class Workers:
     def submit(self, work: Callable[[], B], after: Sequence[Future[Any]] = ()) -> Future[B]:
         """Start a call once others are done. It waits while many are pending, to bound memory."""
         if self._pool is None:
-            done = Future[B]()
-            done.set_result(work())
-            return done
+            return finished(work())
 
         def in_turn() -> B:
             # They were submitted earlier, so they are running or done.
@@ -76,18 +82,15 @@ def map_ahead(function: Callable[[A], B], items: Iterable[A]) -> Iterator[B]:
         yield from workers.map_ahead(function, items)
 
 
-def in_background(work: Callable[[], B]) -> Future[B]:
-    """Start a call that has no effects, and so can be abandoned when the user interrupts."""
-    outcome = Future[B]()
+def in_background(work: Callable[[], object]) -> None:
+    """Do ahead what would be done anyway, if there is a core for it. Its failure is left to then.
+
+    It may be abandoned at exit, and so must not call the core, which cannot be unwound.
+    """
 
     def run() -> None:
-        try:
-            outcome.set_result(work())
-        except Exception as error:
-            outcome.set_exception(error)
+        with suppress(Exception):
+            work()
 
-    if thread_count() == 1:
-        run()
-    else:
+    if thread_count() > 1:
         Thread(target=run, daemon=True).start()
-    return outcome

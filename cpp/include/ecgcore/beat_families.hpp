@@ -25,7 +25,7 @@ struct RunningMean {
 };
 
 struct Family {
-  Shape mean;
+  GaugedShape mean;
   std::uint32_t id = 0;    // 0 while the slot is empty
   float members = 0.0f;    // stops growing at the mean's memory
   float log_width = 0.0f;  // of the mean
@@ -38,7 +38,7 @@ struct Family {
   RunningMean p_match;     // correlation of members' P waves with the mean's
   RunningMean t_scatter;   // log distance of members' T waves from the mean's
 
-  static Family of(const Shape& shape) {
+  static Family of(const GaugedShape& shape) {
     Family family;
     family.mean = shape;
     family.members = 1.0f;
@@ -90,7 +90,7 @@ class SinusP {
 class Families {
  public:
   // Files a beat and returns its family's id; `rr_s` is the interval before it, or 0 if unknown.
-  std::uint32_t add(const Shape& shape, float rr_s) {
+  std::uint32_t add(const GaugedShape& shape, float rr_s) {
     float closest = 0.0f;
     Family* family = find_closest(shape, closest);
     if (family) {
@@ -164,7 +164,7 @@ class Families {
            family.mean.width_ms > usual.mean.width_ms;
   }
 
-  Family* find_closest(const Shape& shape, float& closest) {
+  Family* find_closest(const GaugedShape& shape, float& closest) {
     Family* found = nullptr;
     float least = max_mismatch;
     for (Family& family : families_) {
@@ -180,8 +180,8 @@ class Families {
     return found;
   }
 
-  static void absorb(Family& family, const Shape& shape, float unlike) {
-    Shape& mean = family.mean;
+  static void absorb(Family& family, const GaugedShape& shape, float unlike) {
+    GaugedShape& mean = family.mean;
     family.scatter.add(log_mismatch(unlike), memory_beats);
     family.p_match.add(correlation(shape.p, mean.p), memory_beats);
     family.t_scatter.add(log_distance(distance(shape.t, mean.t)), memory_beats);
@@ -199,7 +199,7 @@ class Families {
     mean.unrest += weight * (shape.unrest - mean.unrest);
   }
 
-  Family& replace_least_used(const Shape& shape) {
+  Family& replace_least_used(const GaugedShape& shape) {
     Family* least = nullptr;
     for (Family& family : families_) {
       if (&family == &normal() && family.id != 0) continue;

@@ -173,7 +173,7 @@ class BasicBeatFeatureStream {
     std::int64_t sample, tick;
   };
   struct Beat {
-    beat::Shape shape;
+    beat::GaugedShape shape;
     std::int64_t sample = 0;
     std::uint32_t family = 0;  // 0 if it could not be measured
   };
@@ -213,6 +213,7 @@ class BasicBeatFeatureStream {
     Beat& newest = at(cut_++);
     newest.sample = mark.sample;
     newest_has_shape_ = excerpt.cut(newest.shape);
+    newest.shape.take_products();
   }
 
   void file_newest() {
@@ -238,7 +239,7 @@ class BasicBeatFeatureStream {
     return rr_s;
   }
 
-  const beat::Shape* shape_of(std::int64_t index) {
+  const beat::GaugedShape* shape_of(std::int64_t index) {
     return index >= 0 && index < cut_ && at(index).family != 0 ? &at(index).shape : nullptr;
   }
 
@@ -250,7 +251,7 @@ class BasicBeatFeatureStream {
   }
 
   void compare(std::int64_t index, const beat::Family& family, float* out) {
-    const beat::Shape& shape = at(index).shape;
+    const beat::GaugedShape& shape = at(index).shape;
     write_timing(timing_, out);
     write_waves(shape, out);
     write_family(family, out);
@@ -273,10 +274,10 @@ class BasicBeatFeatureStream {
     set<named("run")>(out, timing.run * std::max(0.0f, sinus_p_.presence()));
   }
 
-  void write_waves(const beat::Shape& shape, float* out) const {
+  void write_waves(const beat::GaugedShape& shape, float* out) const {
     using namespace beat;
     const Family& normal = families_.normal();
-    const Shape& usual = normal.mean;
+    const GaugedShape& usual = normal.mean;
     const float unlike = mismatch(shape, usual);
     const float gain = std::clamp(shape.size / usual.size, 0.2f, 5.0f);
     set<named("qrs_difference")>(
@@ -306,8 +307,8 @@ class BasicBeatFeatureStream {
     set<named("pacing_spike")>(out, std::max(0.0f, wide * family.mean.spike - 0.5f));
   }
 
-  void write_surroundings(const beat::Shape& shape, const beat::Shape* previous,
-                          const beat::Shape* next, float* out) const {
+  void write_surroundings(const beat::GaugedShape& shape, const beat::GaugedShape* previous,
+                          const beat::GaugedShape* next, float* out) const {
     using namespace beat;
     const Family& normal = families_.normal();
     set<named("neighbour_difference")>(
@@ -334,11 +335,11 @@ class BasicBeatFeatureStream {
 
   void write_artefact_signs(std::int64_t index, const beat::Family& family, float* out) {
     using namespace beat;
-    const Shape& shape = at(index).shape;
+    const GaugedShape& shape = at(index).shape;
     const Family& normal = families_.normal();
-    const Shape* next = shape_of(index + 1);
+    const GaugedShape* next = shape_of(index + 1);
     const float gain = std::clamp(shape.size / normal.mean.size, 0.2f, 5.0f);
-    set<named("bend_match")>(out, bend_match(shape, normal.mean, family.id == normal.id));
+    set<named("bend_match")>(out, bend_match(shape, normal.mean, family.id == normal.id ? 0 : 4));
     set<named("discordance")>(out, discordance(shape));
     set<named("twin_difference")>(out, log_mismatch(twin_mismatch(index, family)));
     set<named("next_difference")>(out, next ? log_mismatch(mismatch(*next, normal.mean))
@@ -351,11 +352,11 @@ class BasicBeatFeatureStream {
 
   // Ectopic shapes recur, and artefacts do not.
   float twin_mismatch(std::int64_t index, const beat::Family& family) {
-    const beat::Shape& shape = at(index).shape;
+    const beat::GaugedShape& shape = at(index).shape;
     if (family.members >= 3.0f) return mismatch(shape, family.mean);
     float least = family.members >= 2.0f ? 4.0f * mismatch(shape, family.mean) : 1.0f;
     for (std::int64_t other = cut_ - std::int64_t{kept_beats}; other < cut_; ++other) {
-      const beat::Shape* twin = shape_of(other);
+      const beat::GaugedShape* twin = shape_of(other);
       if (twin && other != index) least = std::min(least, mismatch(shape, *twin));
     }
     return least;

@@ -76,16 +76,21 @@ struct Shape {
   float unrest = 0.0f;  // how far the line travels in the 300 ms before the complex, over its size
   float step = 0.0f;    // the change of level from before the P wave to after the T, over its size
   bool cut_short = false;  // by a gap, or by an end of the signal
+};
+
+// With the products that every comparison needs. Take them again after `qrs` or `slope` changes.
+struct GaugedShape : Shape {
   float power = 0.0f, steepness = 0.0f, overlap = 0.0f;
 
-  // Every comparison needs these, so they are found once after `qrs` or `slope` changes.
+  GaugedShape() = default;
+  GaugedShape(const Shape& shape) : Shape(shape) { take_products(); }
   void take_products() {
     power = dot(qrs, qrs), steepness = dot(slope, slope), overlap = dot(qrs, slope);
   }
 };
 
 // The share of one QRS complex that the other cannot account for at any gain: 0 to 2.
-inline float mismatch(const Shape& beat, const Shape& usual) {
+inline float mismatch(const GaugedShape& beat, const GaugedShape& usual) {
   // To first order a misalignment adds a multiple of the slope. Up to a tick of that is forgiven.
   const float along = dot(beat.qrs, usual.slope);
   const float lag = along - usual.overlap;
@@ -97,17 +102,18 @@ inline float mismatch(const Shape& beat, const Shape& usual) {
 
 // The correlation of two complexes' bends, at their best alignment. A swing of the baseline hardly
 // bends, so a normal complex that rides on one still matches.
-inline float bend_match(const Shape& beat, const Shape& usual, bool aligned) {
-  constexpr int reach_ticks = 4;
-  float bends[qrs_ticks + 2 * reach_ticks] = {};
-  float* const own = bends + reach_ticks;
+inline float bend_match(const Shape& beat, const Shape& usual, int reach_ticks) {
+  constexpr int furthest = qrs_ticks - 4;  // beyond this, no two bends meet
+  const int reach = std::min(reach_ticks, furthest);
+  float bends[qrs_ticks + 2 * furthest] = {};
+  float* const own = bends + furthest;
   Qrs usual_bends{};
   for (std::size_t i = 2; i < qrs_ticks - 2; ++i) {
     own[i] = beat.slope[i + 1] - beat.slope[i - 1];
     usual_bends[i] = usual.slope[i + 1] - usual.slope[i - 1];
   }
   float best = 0.0f;
-  for (int shift = aligned ? 0 : -reach_ticks; shift <= (aligned ? 0 : reach_ticks); ++shift) {
+  for (int shift = -reach; shift <= reach; ++shift) {
     best = std::max(best, dot_in_lanes<qrs_ticks>(own + shift, usual_bends.data()));
   }
   return ratio(best, std::sqrt(dot_in_lanes<qrs_ticks>(own, own)) * norm(usual_bends));
@@ -156,7 +162,6 @@ class Excerpt {
     for (std::size_t i = 1; i + 1 < qrs_ticks; ++i) {
       shape.slope[i] = 0.5f * (shape.qrs[i + 1] - shape.qrs[i - 1]);
     }
-    shape.take_products();
     shape.width_ms = width_ms(shape.slope);
     shape.spike = spike();
     shape.noise = gain * std::min(roughness(-34, -12), roughness(14, 36));

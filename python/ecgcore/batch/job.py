@@ -10,7 +10,7 @@ from ecgcore._errors import EXPECTED_ERRORS, one_line
 from ecgcore._files import atomic_write
 from ecgcore._memory import is_long, release_freed
 from ecgcore._model import Model
-from ecgcore._threads import in_background
+from ecgcore._threads import Workers, finished, in_background
 from ecgcore.analysis.intervals import analyze_intervals
 from ecgcore.analysis.pipeline import analyze
 from ecgcore.analysis.result import Analysis
@@ -57,12 +57,14 @@ def save(
 ) -> None:
     """Write all of an analysis's files, or none."""
     release_freed(len(result.beats))
-    # Drawing is Python's work and writing the core's, so the two go well side by side.
-    page = in_background(partial(_report, result, full_disclosure)) if report else None
-    if page and is_long(len(result.beats)):
-        page.result()  # or their memory would add up
-        release_freed(len(result.beats))
-    with staging(folder, name) as stage:
+    with Workers() as workers, staging(folder, name) as stage:
+        draw, page = partial(_report, result, full_disclosure), None
+        if report and (full_disclosure or is_long(len(result.beats))):
+            # First, since its memory would add up, and here, where Ctrl-C can stop it.
+            page = finished(draw())
+            release_freed(len(result.beats))
+        elif report:
+            page = workers.submit(draw)
         write_files(result, stage, name)
         if page:
             with atomic_write(stage / (name + REPORT_ENDING), binary=True) as file:

@@ -71,7 +71,8 @@ class SecondMeter:
         seconds = np.arange(self._done, end)
         starts = self._starts(seconds)
         beating = search(self._beats, starts + self._size) > search(self._beats, starts)
-        trust = self._trust.take(np.arange(self._done - 1, end + 1), axis=1, mode="clip")
+        around = np.arange(self._done - 1, end + 1) if last else seconds
+        trust = self._trust.take(around, axis=1, mode="clip")
         mean_trust = sum(trust) / np.maximum((trust > 0).sum(axis=0), 1)
         doubted = (trust.max(axis=0) < _CLEAR) | (mean_trust < _CLEAR_ON_AVERAGE)
         unclear = ~beating | self._is_fast(seconds) | doubted[:-2] | doubted[1:-1] | doubted[2:]
