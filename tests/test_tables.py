@@ -1,5 +1,7 @@
 """The quick forms of table work give what NumPy and pandas give."""
 
+import zlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -91,3 +93,26 @@ def test_memory_is_used_again_only_once_no_view_is_left():
     assert not np.shares_memory(view, other)
     del view
     assert recycler.empty(3).ctypes.data == address
+
+
+def assert_inflates(values):
+    planes = [zlib.decompress(stream) for stream in _core.tables.deflate_planes(values)]
+    assert planes == [values.tobytes()[at :: values.itemsize] for at in range(values.itemsize)]
+
+
+@given(
+    st.lists(st.tuples(st.integers(-300, 300), st.integers(1, 12) | st.integers(1, 800))),
+    st.sampled_from(["i1", "<i2", "<f4", "<i8"]),
+)
+def test_runs_of_any_length_inflate(runs, kind):
+    values, lengths = np.array(runs, int).reshape(-1, 2).T
+    assert_inflates(np.repeat(values, lengths).astype(kind)[::-1])
+
+
+@pytest.mark.parametrize("count", [23, 24, 300, 65_519, 65_520, 65_521, 200_000])
+@pytest.mark.parametrize("chance", [0.001, 0.02, 0.382, 0.5, 0.9, 0.999, 1])
+def test_bytes_of_any_skew_inflate_and_are_about_as_small_as_zlib_makes_them(count, chance):
+    values = np.random.default_rng(count).geometric(chance, count).astype(np.uint8)
+    assert_inflates(values)
+    (stream,) = _core.tables.deflate_planes(values)
+    assert len(stream) < len(zlib.compress(values.data, 1)) + count / 25 + 30

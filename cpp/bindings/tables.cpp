@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "arrays.hpp"
+#include "deflate.hpp"
 #include "digits.hpp"
 #include "tables/spans.hpp"
 
@@ -160,6 +161,23 @@ py::tuple same_objects(const py::array& column) {
   return py::make_tuple(places, to_array(rows));
 }
 
+py::list deflated_planes(const py::array& column) {
+  constexpr py::ssize_t bytes_worth_the_gil = 1 << 16;
+  require_dimensions(column, 1, "a column");
+  const py::array items = py::array::ensure(column, py::array::c_style);
+  if (!items) throw std::bad_alloc();
+  const auto deflate = [first = static_cast<const std::uint8_t*>(items.data()),
+                        count = std::size_t(items.size()), size = std::size_t(items.itemsize())] {
+    return deflate_planes(first, count, size);
+  };
+  py::list streams;
+  for (const auto& stream :
+       items.nbytes() > bytes_worth_the_gil ? without_gil(deflate) : deflate()) {
+    streams.append(py::bytes(stream));
+  }
+  return streams;
+}
+
 }  // namespace
 
 void bind_tables(py::module_ module) {
@@ -170,6 +188,7 @@ void bind_tables(py::module_ module) {
   module.def("fill_physical", &fill_physical, py::arg("digits"), py::arg("baseline"),
              py::arg("gain"), py::arg("invalid"), py::arg("values").noconvert());
   module.def("same_objects", &same_objects);
+  module.def("deflate_planes", &deflated_planes);
   module.def("clipped_rows", &clipped_rows);
 }
 

@@ -1,6 +1,5 @@
 import base64
 import json
-import sys
 import zlib
 from contextlib import suppress
 from pathlib import Path
@@ -9,7 +8,7 @@ from random import Random
 import pandas as pd
 import pytest
 
-from ecgcore import Analysis, InputError, Model, _deflate, analyze, simulate
+from ecgcore import Analysis, InputError, Model, analyze, simulate
 from ecgcore.analysis import store
 from ecgcore.report import write_report
 from tests.damage import damaged
@@ -40,15 +39,6 @@ def test_a_saved_analysis_loads_back_whole(tmp_path, monkeypatch, duration, most
         )
     assert loaded.overview() == result.overview()
     assert explanations(loaded) == explanations(result)
-
-
-def test_zlib_serves_where_there_is_no_isal(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "isal", None)
-    monkeypatch.setattr(_deflate, "_fastest", _deflate._fastest.__wrapped__)
-    assert _deflate._fastest() is zlib
-    result = analyze(simulate(20).record)
-    result.save(tmp_path / "a.json")
-    assert Analysis.load(tmp_path / "a.json").explain(beat=3) == result.explain(beat=3)
 
 
 def test_version_1_opens_whole():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ecgcore._deflate import deflate
+from ecgcore import _core
 from ecgcore._tables import coded
 from ecgcore._threads import map_ahead
 
@@ -201,8 +201,7 @@ def _narrowed(values: NDArray[Any]) -> NDArray[Any]:
 
 def _deflate(values: NDArray[Any]) -> list[bytes]:
     """Compress all first bytes, all second ones and so on apart: the high ones then repeat."""
-    planes = np.ascontiguousarray(values).view(np.uint8).reshape(-1, values.itemsize).T
-    return [base64.b64encode(deflate(np.ascontiguousarray(plane).data)) for plane in planes]
+    return list(map(base64.b64encode, _core.tables.deflate_planes(values)))
 
 
 def _inflate(texts: list[str], kind: str, rows: int, most: int = MAX_ROWS) -> NDArray[Any]:

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 import pandas as pd
 
-from ecgcore._deflate import crc32
 from ecgcore._errors import InputError
 from ecgcore._tables import coded
 
