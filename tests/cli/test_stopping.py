@@ -11,12 +11,13 @@ import joblib
 import pytest
 
 import ecgcore
-from ecgcore.batch import run, workers
+from ecgcore.batch import job, run, workers
 from ecgcore.batch.job import Outcome
 from tests.conftest import unavailable
 from tests.viewer.running import running_viewer
 
 STUCK_BATCH = """
+import threading
 import time
 import ecgcore.batch.run
 from ecgcore.cli import main
@@ -109,3 +110,23 @@ def test_an_unwritable_folder_is_refused_before_any_work(monkeypatch, tmp_path, 
     Path("dangling").symlink_to("unmounted/disk")
     with pytest.raises(ecgcore.InputError, match=f"cannot write to {output}"):
         ecgcore.analyze_files(["a.csv", "b.csv"], output, n_jobs=1)
+
+
+def test_no_thread_is_left_drawing_after_an_interruption(monkeypatch, tmp_path):
+    begun, drawn = threading.Event(), threading.Event()
+
+    def draw(*_):
+        begun.set()
+        time.sleep(0.2)
+        drawn.set()
+
+    def interrupt(*_):
+        begun.wait()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(job, "_report", draw)
+    monkeypatch.setattr(job, "write_files", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        job.save(ecgcore.analyze(ecgcore.simulate(10).record), tmp_path, "a", report=True)
+    assert drawn.is_set()
+    assert not list(tmp_path.iterdir())

@@ -65,7 +65,8 @@ def packed(column: Any, origins: NDArray[np.int64] | None = None) -> dict[str, A
         values, stored["levels"] = coded(column)
     elif kind == "float64":
         values = np.asarray(column, np.float32 if column.dtype == np.float32 else np.float64)
-        if _has_few_levels(values):
+        # In single precision the levels would take as much room as they save.
+        if values.itemsize == 8 and _has_few_levels(values):
             values, stored["levels"] = coded(values)
     elif kind == "Int64":
         stored["relative"] = origins is not None
