@@ -22,7 +22,7 @@ void require_spans(const Positions& starts, const Positions& stops, py::ssize_t 
   require(inside, "every span must run forwards and lie inside the array");
 }
 
-// Calls visit(number, first, end) for spans that `require_spans` has passed.
+// Calls visit(number, first, end) for spans that `require_spans` has passed. Each task has a copy.
 template <typename Visit>
 void each_span(const Positions& starts, const Positions& stops, int threads, Visit visit) {
   constexpr std::size_t spans_per_task = 512;
@@ -31,8 +31,9 @@ void each_span(const Positions& starts, const Positions& stops, int threads, Vis
   const std::size_t tasks = (firsts.size() + spans_per_task - 1) / spans_per_task;
   run_interruptibly(threads, [&](const Execution& execution) {
     parallel_for(execution, tasks, [&](std::size_t task, int) {
+      Visit own = visit;
       const std::size_t last = std::min((task + 1) * spans_per_task, firsts.size());
-      for (std::size_t i = task * spans_per_task; i < last; ++i) visit(i, firsts[i], ends[i]);
+      for (std::size_t i = task * spans_per_task; i < last; ++i) own(i, firsts[i], ends[i]);
     });
   });
 }
@@ -151,10 +152,10 @@ Array<double> p_coherence(const Array<float>& strips, const Array<double>& weigh
   require(strips.size() == weights.size() * p_strip_length,
           "there must be a strip for each weight");
   require_spans(starts, stops, weights.size());
-  const rhythm::PCoherence coherence(strips.data(), weights.data(), of_slopes);
+  rhythm::PCoherence coherence(strips.data(), weights.data(), of_slopes);
   Array<double> values(starts.size());
   each_span(starts, stops, threads,
-            [&, value = values.mutable_data()](auto i, auto first, auto end) {
+            [coherence, value = values.mutable_data()](auto i, auto first, auto end) mutable {
               value[i] = coherence(first, end);
             });
   return values;

@@ -4,6 +4,8 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,7 +19,6 @@ from tests.conftest import unavailable
 from tests.viewer.running import running_viewer
 
 STUCK_BATCH = """
-import threading
 import time
 import ecgcore.batch.run
 from ecgcore.cli import main

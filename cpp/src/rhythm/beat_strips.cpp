@@ -149,19 +149,27 @@ void cut_p_strips(const StripCutter& cutter, const std::int64_t* beats, const st
   });
 }
 
-double PCoherence::operator()(std::size_t first, std::size_t end) const {
+const PCoherence::Values& PCoherence::shape_of(std::size_t row) {
+  Kept& kept = kept_[row % kept_.size()];
+  if (kept.row == row) return kept.values;
+  const float* strip = strips_ + row * (p_step + p_length);
+  float values[p_length];
+  for (std::size_t i = 0; i < p_length; ++i) {
+    values[i] = strip[p_step + i] - (of_slopes_ ? strip[i] : 0.0f);
+  }
+  kept = {row, Shape<p_length>(values).values};
+  return kept.values;
+}
+
+double PCoherence::operator()(std::size_t first, std::size_t end) {
   std::array<double, p_length> total{};
   double own = 0, weight_sum = 0, weight_squares = 0;
   for (std::size_t row = first; row < end; ++row) {
-    const float* strip = strips_ + row * (p_step + p_length);
     const double weight = weights_[row];
-    float values[p_length];
+    if (weight == 0) continue;
+    const Values& shape = shape_of(row);
     for (std::size_t i = 0; i < p_length; ++i) {
-      values[i] = strip[p_step + i] - (of_slopes_ ? strip[i] : 0.0f);
-    }
-    const Shape<p_length> shape(values);
-    for (std::size_t i = 0; i < p_length; ++i) {
-      const double value = weight * static_cast<double>(shape.values[i]);
+      const double value = weight * static_cast<double>(shape[i]);
       total[i] += value;
       own += value * value;
     }

@@ -1,6 +1,7 @@
 // What short strips around each beat say of the rhythm. No label is needed.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -28,9 +29,18 @@ class PCoherence {
  public:
   PCoherence(const float* strips, const double* weights, bool of_slopes)
       : strips_(strips), weights_(weights), of_slopes_(of_slopes) {}
-  double operator()(std::size_t first, std::size_t end) const;
+  // Quickest when each span overlaps the last.
+  double operator()(std::size_t first, std::size_t end);
 
  private:
+  using Values = std::array<float, p_length>;
+  struct Kept {
+    std::size_t row = SIZE_MAX;
+    Values values;
+  };
+  const Values& shape_of(std::size_t row);
+
+  std::array<Kept, 128> kept_;
   const float* strips_;
   const double* weights_;
   bool of_slopes_;

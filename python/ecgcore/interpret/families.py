@@ -83,13 +83,17 @@ class _Points:
         rows = spread(usual[:-1], _SAMPLED_BEATS // 2) if len(usual) > 1 else usual
         following = usual.take(usual.searchsorted(rows) + 1, mode="clip")
         self._log_units, maps = [], []
-        for lead, outlines in enumerate(self._outlines.swapaxes(0, 1)):
+        for lead in range(self._outlines.shape[1]):
             heard = rows[self._heard(rows, lead)]
             log_steps = self._log_steps[heard, lead] if len(heard) else np.zeros(1)
             self._log_units.append(float(np.median(log_steps)))
-            own, next_ = (np.rint(outlines[r] * self._sizes(r, lead)) for r in (rows, following))
-            size = np.median(np.square(own[own.any(axis=1)]).sum(axis=1)) if own.any() else 1.0
-            scatter = _product((own - next_).T, own - next_) / len(rows) / size
+            own, next_ = (
+                np.rint(self._outlines.take(r, axis=0)[:, lead] * self._sizes(r, lead))
+                for r in (rows, following)
+            )
+            squares, changes = np.einsum("ij,ij->i", own, own), own - next_
+            size = np.median(squares[squares > 0]) if squares.any() else 1.0
+            scatter = _product(changes.T, changes) / len(rows) / size
             floor = (np.trace(scatter) + _core.families.ROUNDING_DISTANCE) / len(scatter)
             root = np.linalg.cholesky(scatter + floor * np.eye(len(scatter)))
             # A lead that is seldom heard has no scatter to show, and must not pass for the best.

@@ -63,7 +63,9 @@ def read_rhythms(
         judged, first = events.judged[role], measured.windows["first_sample"] / measured.fs
         chances[judgement], rows = in_windows(judged, within, first, ends)
         for name, column in {"at": judged.spans[:, 0], **judged.inputs}.items():
-            evidence[f"{role}.{name}"] = np.append(column, np.nan)[rows]
+            evidence[f"{role}.{name}"] = np.where(
+                rows < 0, np.nan, column[rows] if len(column) else 0
+            )
 
     heard = (facts["lost_share"] <= 0.5) & (facts["beat_count"] >= 2)
     if measured.has_waveform:
@@ -139,9 +141,12 @@ def _first_met(facts: Columns, chances: Columns) -> tuple[np.ndarray, Floats]:
         keeps = np.ones(count, bool)
         for limit in definition.limits:
             keeps &= _keeps(facts, limit)
-        own = [chances.get(role, np.zeros(count)) for role in definition.judged]
-        met.append(keeps & np.all(np.greater(own, 0.5), axis=0))
-        likelihoods.append(left * keeps * np.prod(own, axis=0))
+        likelihood, chance = left * keeps, np.ones(count)
+        for role in definition.judged:
+            keeps &= chances.get(role, 0) > 0.5
+            chance *= chances.get(role, 0)
+        met.append(keeps)
+        likelihoods.append(likelihood * chance)
         left = left - likelihoods[-1]
     first = np.argmax(met, axis=0)
     rhythms = np.array([definition.rhythm for definition in DEFINITIONS.values()])

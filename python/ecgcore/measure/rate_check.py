@@ -13,7 +13,7 @@ from ecgcore.io.samples import Samples
 from ecgcore.quality.leads import is_clean
 from ecgcore.signal.checks import MAX_FS_HZ, MIN_FS_HZ
 from ecgcore.signal.qrs import detect_qrs
-from ecgcore.signal.waves import delineate
+from ecgcore.signal.waves import find_waves, interval_ms
 
 # At half or twice its true rate, a fast or slow heart can pass for an ordinary one.
 _RATE_FACTORS = [(3 * 1.25**step) ** sign for step in range(7) for sign in (1, -1)]
@@ -118,8 +118,9 @@ def _ordinary_heart(signal: Samples, fs: float) -> _Heart | None:
     rate = float(60 * fs / np.diff(beats).mean())
     if not _HEART_RATE_BPM[0] <= rate <= _HEART_RATE_BPM[1] or not is_clean(excerpt, fs, beats):
         return None
-    waves = delineate(excerpt, fs, beats)
-    pr_ms, qrs_ms, qt_ms = (waves[name].to_numpy() for name in ("pr_ms", "qrs_ms", "qt_ms"))
+    waves = find_waves(np.asarray(excerpt, np.float64), fs, beats)
+    bounds = ("p_on", "qrs_on"), ("qrs_on", "qrs_off"), ("qrs_on", "t_off")
+    pr_ms, qrs_ms, qt_ms = (interval_ms(waves, start, end, fs) for start, end in bounds)
     conducted = np.mean((pr_ms >= _PR_MS[0]) & (pr_ms <= _PR_MS[1])) >= _MIN_STEADY_SHARE
     qrs_limits = _QRS_MS if conducted else _NARROW_QRS_MS
     if _is_steady(qrs_ms, qrs_limits) and _is_steady(qt_ms, _QT_MS):

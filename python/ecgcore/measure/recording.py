@@ -80,12 +80,14 @@ def measure(
             settled = length if extent.is_last else int(whole_s * fs)
             passed, waiting = np.split(waiting, [waiting.searchsorted(settled)])
             windows.advance(tape, passed, settled)
-            # The slowest start early, so that the threads end together.
             waves.advance(tape, passed, settled, extent.is_last)
-            meter.advance(tape, blocks, passed, settled, extent.is_last)
             seconds.advance(tape, passed, settled)
             outlines.advance(tape, passed, settled, extent.is_last)
-        feature_table, second_table = workers.submit(meter.table), workers.submit(seconds.table)
+            # Last, since its pooling holds a thread while it waits for every lead.
+            meter.advance(tape, blocks, passed, settled, extent.is_last)
+        # This thread would only wait for the slower two.
+        window_table, second_table = windows.table(), seconds.table()
+        feature_table = workers.submit(meter.table)
         beat_table, wave_table = waves.tables()
         standard = standard_leads(
             {name: samples_of(record, name) for name in record.leads if name in names}
@@ -102,8 +104,8 @@ def measure(
             outlines=outlines.table(),
             features=feature_table.result(),
             waves=wave_table,
-            windows=windows.table(),
-            seconds=second_table.result(),
+            windows=window_table,
+            seconds=second_table,
         )
 
 
@@ -136,7 +138,7 @@ def _inspected(
 
     places = list(extents(len(leads[0]), fs, len(leads), size))
     recycler = Recycler(max(at.end - at.first for at in places))
-    blocks = workers.map_ahead(read, places)
+    blocks = (workers.map_ahead if len(places) > 1 else map)(read, places)
     return (
         track(blocks, "Measuring", total=len(places))
         if len(places) >= _BLOCKS_WORTH_A_BAR
