@@ -83,7 +83,8 @@ Peak best_peak(const Trace& scores, Span span) {
     std::int32_t bits;
     std::memcpy(&bits, &scores[step], sizeof bits);
     const float sign = std::copysign(1.0f, scores[step]), size = std::abs(scores[step]);
-    const bool turns = (size >= sign * scores[step - 1]) & (size >= sign * scores[step + 1]);
+    const float before = sign * scores[step - 1], after = sign * scores[step + 1];
+    const bool turns = (size >= before) & (size >= after);
     return bits & 0x7fffffff & -std::int32_t{turns};
   };
   std::int32_t sizes[window_size], most = 0;
